@@ -6,7 +6,7 @@ use std::ffi::CStr;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
-    /// The gap meets `gap_abs` or `gap_rel`.
+    /// The point meets `gap_abs` or `gap_rel`.
     Converged,
     /// The value is at or below `value_target`.
     TargetReached,
@@ -18,6 +18,11 @@ pub enum Status {
     TimeLimit,
     /// The caller stopped the solve.
     Stopped,
+    /// The objective keeps falling as the point runs off along a ray of the set.
+    Unbounded,
+    /// As `Converged`, for an objective that is not promised or not found to be convex: no feasible
+    /// direction descends from the point, but a lower one may exist, and no bound is claimed.
+    Stationary,
 }
 
 /// The kind of step that led to a point.
@@ -50,6 +55,8 @@ impl Status {
             Self::Stalled => c"stalled",
             Self::TimeLimit => c"time limit",
             Self::Stopped => c"stopped by the caller",
+            Self::Unbounded => c"the objective falls without end",
+            Self::Stationary => c"stationary point, with no bound",
         }
     }
 }

@@ -174,7 +174,7 @@ pub unsafe extern "C" fn dicg_solver_set_log(
     unsafe { on_solver(solver, |solver| solver.watch_log(wrapped)) }
 }
 
-/// Minimises, and returns DICG_CONVERGED to DICG_STOPPED or an error. However it ends, the last
+/// Minimises, and returns DICG_CONVERGED to DICG_STATIONARY or an error. However it ends, the last
 /// good point can be read, and calling it again carries on from there with fresh limits.
 /// Errors: DICG_ERROR_CALLBACK, _NOT_FINITE, _ORACLE, _NOT_CONVEX, and _UNSUITED for the method.
 #[unsafe(no_mangle)]

@@ -4,7 +4,7 @@ use crate::{ErrorKind, Status, StepKind};
 
 /// The call succeeded.
 pub const DICG_OK: i32 = 0;
-/// The gap at the returned point meets gap_abs or gap_rel.
+/// The returned point meets gap_abs or gap_rel.
 pub const DICG_CONVERGED: i32 = 0;
 /// The value is at or below value_target.
 pub const DICG_TARGET_REACHED: i32 = 1;
@@ -16,6 +16,10 @@ pub const DICG_STALLED: i32 = 3;
 pub const DICG_TIME_LIMIT: i32 = 4;
 /// The caller stopped the solve.
 pub const DICG_STOPPED: i32 = 5;
+/// The objective keeps falling as the point runs off along a ray of the set.
+pub const DICG_UNBOUNDED: i32 = 6;
+/// As DICG_CONVERGED without convexity: a lower point may exist, and no bound is claimed.
+pub const DICG_STATIONARY: i32 = 7;
 
 /// An argument, an option or a start is not allowed.
 pub const DICG_ERROR_INVALID: i32 = -1;
@@ -57,13 +61,15 @@ pub const DICG_STEP_DROP: i32 = 5;
 /// Step: along a direction shaped by the earlier steps.
 pub const DICG_STEP_CONJUGATE: i32 = 6;
 
-pub(super) const ENDINGS: [(i32, Status); 6] = [
+pub(super) const ENDINGS: [(i32, Status); 8] = [
     (DICG_CONVERGED, Status::Converged),
     (DICG_TARGET_REACHED, Status::TargetReached),
     (DICG_ITERATION_LIMIT, Status::IterationLimit),
     (DICG_STALLED, Status::Stalled),
     (DICG_TIME_LIMIT, Status::TimeLimit),
     (DICG_STOPPED, Status::Stopped),
+    (DICG_UNBOUNDED, Status::Unbounded),
+    (DICG_STATIONARY, Status::Stationary),
 ];
 
 pub(super) const STEPS: [(i32, StepKind); 7] = [

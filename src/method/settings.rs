@@ -18,6 +18,7 @@ pub(crate) struct Settings {
     pub(crate) threads: f64,
     pub(crate) ask_progress: f64,
     pub(crate) ask_log: f64,
+    pub(crate) convex: f64,
 }
 
 impl Default for Settings {
@@ -37,6 +38,7 @@ impl Default for Settings {
             threads: 1.0,
             ask_progress: f64::INFINITY,
             ask_log: 0.0,
+            convex: 1.0,
         }
     }
 }

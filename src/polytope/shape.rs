@@ -7,7 +7,7 @@
 use super::foreign::Foreign;
 use super::lift::Lift;
 use crate::error::Result;
-use crate::kernel::bounded::Gap;
+use crate::kernel::bounded::{Bounds, Gap};
 use crate::kernel::compressed::SparseLines;
 use crate::kernel::vector::Slot;
 use std::sync::Arc;
@@ -52,6 +52,23 @@ pub(crate) trait Shape: Send + Sync {
     /// value, which is its upper bound if that is finite.
     fn is_two_level(&self) -> bool;
 
+    /// Whether the set has no ray. If it has one, [`Shape::takes_fence`] must hold.
+    fn is_bounded(&self) -> bool {
+        true
+    }
+
+    /// Whether its bounds are the user's own, which may be generous or infinite, and its oracle
+    /// has [`Oracle::minimise_within`].
+    fn takes_fence(&self) -> bool {
+        false
+    }
+
+    /// Writes a point of the set near the origin, however far away the vertices are, into the
+    /// zeroed `z`. Returns `false` if the shape leaves the choice to its oracle.
+    fn near_origin(&self, _z: &mut [f64]) -> Result<bool> {
+        Ok(false)
+    }
+
     /// Finds inner coordinates for the user's point `x`, which need not be feasible: the caller
     /// judges `z` by the bounds and the equalities. `z` arrives zeroed. The default suits a shape
     /// without slacks.
@@ -84,7 +101,21 @@ pub(crate) trait Oracle: Send {
     /// point that is feasible to rounding. A coordinate of the vertex that is at a bound must
     /// equal it exactly. Calls with and without a face alternate along a solve, with opposite
     /// costs, so an oracle that starts warm keeps one state for each.
+    /// If the cost falls without end, the error is of the kind `Unbounded`.
     fn minimise(&mut self, cost: &[f64], face: Option<&[u8]>, vertex: Slot) -> Result<()>;
+
+    /// As [`Oracle::minimise`], with `fence` in place of the inner bounds. It lies within them,
+    /// holds a point of the face, is finite for the user's coordinates, and leaves as they are the
+    /// bounds of slacks and those at which `face` holds a coordinate.
+    fn minimise_within(
+        &mut self,
+        cost: &[f64],
+        face: Option<&[u8]>,
+        _fence: Bounds,
+        vertex: Slot,
+    ) -> Result<()> {
+        self.minimise(cost, face, vertex)
+    }
 
     /// A proven bound on how much cheaper than `vertex` a point of the whole polytope can be, or
     /// infinity. It is asked only for a gap that is about to be reported, right after `minimise`
