@@ -7,6 +7,7 @@
 #![allow(unsafe_code)]
 
 pub(crate) mod bounded;
+pub(crate) mod cholesky;
 pub(crate) mod compressed;
 pub(crate) mod dense;
 pub(crate) mod labels;
