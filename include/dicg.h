@@ -27,7 +27,7 @@
 #define DICG_OK 0
 
 /**
- * The gap at the returned point meets gap_abs or gap_rel.
+ * The returned point meets gap_abs or gap_rel.
  */
 #define DICG_CONVERGED 0
 
@@ -55,6 +55,16 @@
  * The caller stopped the solve.
  */
 #define DICG_STOPPED 5
+
+/**
+ * The objective keeps falling as the point runs off along a ray of the set.
+ */
+#define DICG_UNBOUNDED 6
+
+/**
+ * As DICG_CONVERGED without convexity: a lower point may exist, and no bound is claimed.
+ */
+#define DICG_STATIONARY 7
 
 /**
  * An argument, an option or a start is not allowed.
@@ -434,6 +444,24 @@ int32_t dicg_polytope_general(size_t rows,
                               dicg_polytope **out);
 
 /**
+ * As dicg_polytope_general, but the set need not be bounded: variables may be free, and rows may
+ * be 0, with NULL for the five arrays that describe them. NULL lower still means 0. A row with one
+ * entry is taken as a bound. A set that is a box, or a box with limits on the sum of all variables,
+ * is solved as quickly as dicg_polytope_box or dicg_polytope_budget.
+ * Errors: DICG_ERROR_EMPTY.
+ */
+int32_t dicg_polytope_polyhedron(size_t rows,
+                                 size_t n,
+                                 const size_t *row_start,
+                                 const size_t *column,
+                                 const double *values,
+                                 const double *row_lower,
+                                 const double *row_upper,
+                                 const double *lower,
+                                 const double *upper,
+                                 dicg_polytope **out);
+
+/**
  * {Ax = b, lower <= x <= upper} in n variables, known only through its oracle. NULL lower means
  * 0, NULL upper means none, and a bound may be infinite. flags is a sum of DICG_ORACLE_ constants.
  * With neither FACES nor PENALTY, only methods that need no faces run, and the set may be any
@@ -662,7 +690,7 @@ int32_t dicg_solver_set_progress(dicg_solver *solver, dicg_progress_fn progress,
 int32_t dicg_solver_set_log(dicg_solver *solver, dicg_log_fn log, void *user_data);
 
 /**
- * Minimises, and returns DICG_CONVERGED to DICG_STOPPED or an error. However it ends, the last
+ * Minimises, and returns DICG_CONVERGED to DICG_STATIONARY or an error. However it ends, the last
  * good point can be read, and calling it again carries on from there with fresh limits.
  * Errors: DICG_ERROR_CALLBACK, _NOT_FINITE, _ORACLE, _NOT_CONVEX, and _UNSUITED for the method.
  */

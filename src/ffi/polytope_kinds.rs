@@ -220,20 +220,63 @@ pub unsafe extern "C" fn dicg_polytope_general(
     upper: *const f64,
     out: *mut *mut dicg_polytope,
 ) -> i32 {
+    let (sides, bounds) = ([row_lower, row_upper], [lower, upper]);
     unsafe {
         give(out, || {
-            let row_start = match require::within_limit("rows", rows)? {
-                0 if row_start.is_null() => &[0],
-                _ => array("row_start", row_start, rows + 1)?,
-            };
-            let entries = compressed::entry_count("row_start", row_start)?;
-            let (column, values) =
-                (array("column", column, entries)?, array("values", values, entries)?);
-            let row_lower = array("row_lower", row_lower, rows)?;
-            let row_upper = array("row_upper", row_upper, rows)?;
-            let [lower, upper] = bounds_or_defaults(n, lower, upper)?;
-            Polytope::general(row_start, column, values, row_lower, row_upper, &lower, &upper)
+            from_rows(Polytope::general, [rows, n], row_start, column, values, sides, bounds)
         })
+    }
+}
+
+/// As dicg_polytope_general, but the set need not be bounded: variables may be free, and rows may
+/// be 0, with NULL for the five arrays that describe them. NULL lower still means 0. A row with one
+/// entry is taken as a bound. A set that is a box, or a box with limits on the sum of all variables,
+/// is solved as quickly as dicg_polytope_box or dicg_polytope_budget.
+/// Errors: DICG_ERROR_EMPTY.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_polytope_polyhedron(
+    rows: usize,
+    n: usize,
+    row_start: *const usize,
+    column: *const usize,
+    values: *const f64,
+    row_lower: *const f64,
+    row_upper: *const f64,
+    lower: *const f64,
+    upper: *const f64,
+    out: *mut *mut dicg_polytope,
+) -> i32 {
+    let (sides, bounds) = ([row_lower, row_upper], [lower, upper]);
+    unsafe {
+        give(out, || {
+            from_rows(Polytope::polyhedron, [rows, n], row_start, column, values, sides, bounds)
+        })
+    }
+}
+
+type FromRows = fn(&[usize], &[usize], &[f64], &[f64], &[f64], &[f64], &[f64]) -> Result<Polytope>;
+
+unsafe fn from_rows(
+    build: FromRows,
+    [rows, n]: [usize; 2],
+    row_start: *const usize,
+    column: *const usize,
+    values: *const f64,
+    [row_lower, row_upper]: [*const f64; 2],
+    [lower, upper]: [*const f64; 2],
+) -> Result<Polytope> {
+    unsafe {
+        let row_start = match require::within_limit("rows", rows)? {
+            0 if row_start.is_null() => &[0],
+            _ => array("row_start", row_start, rows + 1)?,
+        };
+        let entries = compressed::entry_count("row_start", row_start)?;
+        let (column, values) =
+            (array("column", column, entries)?, array("values", values, entries)?);
+        let row_lower = array("row_lower", row_lower, rows)?;
+        let row_upper = array("row_upper", row_upper, rows)?;
+        let [lower, upper] = bounds_or_defaults(n, lower, upper)?;
+        build(row_start, column, values, row_lower, row_upper, &lower, &upper)
     }
 }
 

@@ -1,9 +1,11 @@
 //! Bounded weights with a budget, and the paper's truncated squares as a case of them.
 
 use super::Polytope;
-use super::knapsack::{Knapsack, SUM_ROUNDING};
+use super::knapsack::{Knapsack, SUM_ROUNDING, make_up};
+use super::polyhedron::{Constraints, Interval, with_slack};
 use super::shape::{Equalities, Oracle, Shape};
 use crate::error::{Result, fail};
+use crate::kernel::bounded::Bounds;
 use crate::kernel::dense::exact_sum;
 use crate::kernel::memory;
 use crate::require;
@@ -15,7 +17,26 @@ impl Polytope {
     /// Bounds may be infinite as long as the set is bounded. This covers the capped simplex, the
     /// hypersimplex and portfolios with position limits.
     pub fn budget(lower: &[f64], upper: &[f64], total: f64, at_most: bool) -> Result<Self> {
-        Ok(Self::of(Budget::new(lower, upper, total, at_most)?))
+        memory::available(2 * require::size("n", lower.len())?)?;
+        require::ordered("", lower, upper)?;
+        if !total.is_finite() {
+            fail!(Invalid, "total is {total}; it must be finite");
+        }
+        let sum = [if at_most { f64::NEG_INFINITY } else { total }, total];
+        let budget = Budget::new(lower, upper, sum, None)?;
+        match budget.ray() {
+            Some((i, j)) if j < budget.n => {
+                fail!(
+                    Unbounded,
+                    "the set is unbounded: lower[{i}] and upper[{j}] are both infinite"
+                )
+            }
+            Some((i, _)) => fail!(
+                Unbounded,
+                "the set is unbounded: lower[{i}] is infinite and the sum may fall short"
+            ),
+            None => Ok(Self::of(budget)),
+        }
     }
 
     /// The product of `count` squares `{0 <= u, w <= 1, u + w <= 1 + rho}`, for `rho` in [0, 1].
@@ -32,12 +53,14 @@ impl Polytope {
     }
 }
 
-struct Budget {
+pub(super) struct Budget {
     n: usize,
-    /// Inner bounds: the user's, then those of the slack if the sum may fall short.
+    /// Inner bounds: the user's, then those of the slack if the sum may vary.
     lower: Vec<f64>,
     upper: Vec<f64>,
     total: f64,
+    /// What the user wrote, if it was not just this.
+    stated: Option<Constraints>,
 }
 
 /// The sum of the finite values' sizes.
@@ -46,69 +69,50 @@ fn magnitude(values: &[f64]) -> f64 {
 }
 
 impl Budget {
-    fn new(lower: &[f64], upper: &[f64], total: f64, at_most: bool) -> Result<Self> {
-        let n = require::size("n", lower.len())?;
-        memory::available(2 * n)?;
-        require::ordered("", lower, upper)?;
-        if !total.is_finite() {
-            fail!(Invalid, "total is {total}; it must be finite");
-        }
-        let inner = |bounds: &[f64], slack: f64| {
-            let bound = |i| bounds.get(i).copied().unwrap_or(slack);
-            memory::collected((0..n + usize::from(at_most)).map(bound))
-        };
-        let budget =
-            Self { n, lower: inner(lower, 0.0)?, upper: inner(upper, f64::INFINITY)?, total };
-        budget.require_points()?;
-        budget.require_bounded()?;
-        Ok(budget)
-    }
-
-    fn rounding(&self, bounds: &[f64]) -> f64 {
-        SUM_ROUNDING * (self.total.abs() + magnitude(bounds))
-    }
-
-    fn require_points(&self) -> Result<()> {
-        let total = self.total;
-        if !(magnitude(&self.lower) + magnitude(&self.upper) + total.abs()).is_finite() {
+    /// The points within ordered bounds whose sum lies in `sum`.
+    pub(super) fn new(
+        lower: &[f64],
+        upper: &[f64],
+        sum: Interval,
+        stated: Option<Constraints>,
+    ) -> Result<Self> {
+        if !(magnitude(lower) + magnitude(upper) + magnitude(&sum)).is_finite() {
             fail!(Invalid, "the sum of the bounds overflows; write infinity for no bound");
         }
-        let [least, most] = [&self.lower, &self.upper].map(|side| exact_sum(side.iter().copied()));
-        if least - total > self.rounding(&self.lower) {
+        let [least, most] = [lower, upper].map(|side| exact_sum(side.iter().copied()));
+        let [low, high] = sum;
+        if least - high > SUM_ROUNDING * (high.abs() + magnitude(lower)) {
             fail!(
                 Empty,
-                "the set is empty: the lower bounds add up to {least:?}, above total = {total:?}"
+                "the set is empty: the lower bounds add up to {least:?}, above total = {high:?}"
             );
         }
-        if total - most > self.rounding(&self.upper) {
+        if low - most > SUM_ROUNDING * (low.abs() + magnitude(upper)) {
             fail!(
                 Empty,
-                "the set is empty: the upper bounds add up to {most:?}, below total = {total:?}"
+                "the set is empty: the upper bounds add up to {most:?}, below total = {low:?}"
             );
         }
-        Ok(())
+        let (n, (total, slack)) = (lower.len(), with_slack(sum));
+        let inner = |bounds: &[f64], slack: f64| {
+            let bound = |i| bounds.get(i).copied().unwrap_or(slack);
+            memory::collected((0..n + usize::from(low < high)).map(bound))
+        };
+        Ok(Self {
+            n,
+            lower: inner(lower, slack[0])?,
+            upper: inner(upper, slack[1])?,
+            total,
+            stated,
+        })
     }
 
-    /// The set is unbounded exactly if one coordinate can fall for ever while another rises.
-    fn require_bounded(&self) -> Result<()> {
-        let width = self.lower.len();
+    /// A coordinate that can fall for ever while another rises. Without such a pair the set is bounded.
+    fn ray(&self) -> Option<(usize, usize)> {
+        let all = || 0..self.lower.len();
         // Two candidates for falling are enough, as at most one of them is the only one to rise.
-        for i in (0..width).filter(|&i| self.lower[i].is_infinite()).take(2) {
-            match (0..width).find(|&j| j != i && self.upper[j].is_infinite()) {
-                Some(j) if j < self.n => {
-                    fail!(
-                        Unbounded,
-                        "the set is unbounded: lower[{i}] and upper[{j}] are both infinite"
-                    )
-                }
-                Some(_) => fail!(
-                    Unbounded,
-                    "the set is unbounded: lower[{i}] is infinite and the sum may fall short"
-                ),
-                None => {}
-            }
-        }
-        Ok(())
+        let mut falling = all().filter(|&i| self.lower[i].is_infinite()).take(2);
+        falling.find_map(|i| Some((i, all().find(|&j| j != i && self.upper[j].is_infinite())?)))
     }
 }
 
@@ -141,10 +145,39 @@ impl Shape for Budget {
         // A coordinate with no upper bound can take all the room.
         let span = |(low, high): (&f64, &f64)| if high.is_finite() { high - low } else { room };
         let mut spans = self.lower.iter().zip(&self.upper).map(span).filter(|&span| span != 0.0);
-        let Some(first) = spans.next() else { return true };
+        let Some(first) = spans.next() else { return self.is_bounded() };
+        let taken = self.lower.iter().copied().chain([(room / first).round() * first]);
+        let size = self.total.abs() + magnitude(&self.lower[self.n..]);
         room.is_finite()
             && spans.all(|span| span == first)
-            && (room - (room / first).round() * first).abs() <= SUM_ROUNDING * self.total.abs()
+            && exact_sum(taken.chain([-self.total])).abs() <= SUM_ROUNDING * size
+    }
+
+    fn is_bounded(&self) -> bool {
+        self.ray().is_none()
+    }
+
+    fn takes_fence(&self) -> bool {
+        true
+    }
+
+    fn near_origin(&self, z: &mut [f64]) -> Result<bool> {
+        let (n, Self { lower, upper, .. }) = (self.n, self);
+        (0..z.len()).for_each(|i| z[i] = z[i].clamp(lower[i], upper[i]));
+        let missing = self.total - exact_sum(z[..n].iter().copied());
+        if let Some(slack) = z.get_mut(n) {
+            *slack = missing.clamp(lower[n], upper[n]);
+        }
+        // With weights of one sign a vertex is as near as any point, and it is sparse.
+        let spread =
+            lower[..n].iter().any(|&low| low < 0.0) && upper[..n].iter().any(|&high| high > 0.0);
+        let mut movers = memory::collected(0..n)?;
+        make_up(self.total, z, Bounds { lower, upper }, &mut movers, spread);
+        Ok(true)
+    }
+
+    fn violation(&self, x: &[f64]) -> Result<Option<f64>> {
+        Ok(self.stated.as_ref().map(|stated| stated.violation(x)))
     }
 
     fn embed(&self, x: &[f64], z: &mut [f64]) -> Result<()> {

@@ -1,11 +1,12 @@
 //! The box.
 
 use super::Polytope;
+use super::polyhedron::Constraints;
 use super::shape::{Equalities, Oracle, Shape};
 use crate::error::{Result, fail};
 use crate::kernel::bounded::{self, AT_UPPER, Bounds, FREE, Gap};
-use crate::kernel::memory;
 use crate::kernel::vector::Slot;
+use crate::kernel::{dense, memory};
 use crate::require;
 use std::sync::Arc;
 
@@ -21,13 +22,16 @@ impl Polytope {
                 "the box is unbounded: lower[{i}] = {low:?} and upper[{i}] = {high:?}"
             );
         }
-        Ok(Self::of(Cuboid { lower: memory::copied(lower)?, upper: memory::copied(upper)? }))
+        let (lower, upper) = (memory::copied(lower)?, memory::copied(upper)?);
+        Ok(Self::of(Cuboid { lower, upper, stated: None }))
     }
 }
 
-struct Cuboid {
-    lower: Vec<f64>,
-    upper: Vec<f64>,
+pub(super) struct Cuboid {
+    pub(super) lower: Vec<f64>,
+    pub(super) upper: Vec<f64>,
+    /// What the user wrote, if it was not just these bounds.
+    pub(super) stated: Option<Constraints>,
 }
 
 impl Shape for Cuboid {
@@ -49,26 +53,78 @@ impl Shape for Cuboid {
     }
 
     fn is_two_level(&self) -> bool {
+        self.is_bounded()
+    }
+
+    fn is_bounded(&self) -> bool {
+        [&self.lower, &self.upper].iter().all(|side| dense::first_not_finite(side).is_none())
+    }
+
+    fn takes_fence(&self) -> bool {
         true
     }
 
+    fn near_origin(&self, z: &mut [f64]) -> Result<bool> {
+        (0..z.len()).for_each(|i| z[i] = z[i].clamp(self.lower[i], self.upper[i]));
+        Ok(true)
+    }
+
+    fn violation(&self, x: &[f64]) -> Result<Option<f64>> {
+        Ok(self.stated.as_ref().map(|stated| stated.violation(x)))
+    }
+
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {
-        Ok(Box::new(self))
+        Ok(Box::new(Corners { is_bounded: self.is_bounded(), cuboid: self }))
     }
 }
 
-impl Oracle for Arc<Cuboid> {
+struct Corners {
+    cuboid: Arc<Cuboid>,
+    is_bounded: bool,
+}
+
+impl Corners {
+    fn bounds(&self) -> Bounds<'_> {
+        Bounds { lower: &self.cuboid.lower, upper: &self.cuboid.upper }
+    }
+}
+
+fn cheapest_corner(cost: &[f64], face: Option<&[u8]>, bounds: Bounds, corner: &mut [f64]) {
+    for (i, entry) in corner.iter_mut().enumerate() {
+        let held = face.map_or(FREE, |face| face[i]);
+        let up = if held == FREE { cost[i] < 0.0 } else { held == AT_UPPER };
+        *entry = if up { bounds.upper[i] } else { bounds.lower[i] };
+    }
+}
+
+impl Oracle for Corners {
     fn minimise(&mut self, cost: &[f64], face: Option<&[u8]>, vertex: Slot) -> Result<()> {
-        for (i, entry) in vertex.dense().iter_mut().enumerate() {
-            let held = face.map_or(FREE, |face| face[i]);
-            let up = if held == FREE { cost[i] < 0.0 } else { held == AT_UPPER };
-            *entry = if up { self.upper[i] } else { self.lower[i] };
+        let corner = vertex.dense();
+        cheapest_corner(cost, face, self.bounds(), corner);
+        if self.is_bounded {
+            return Ok(());
+        }
+        for (i, entry) in corner.iter_mut().enumerate().filter(|entry| entry.1.is_infinite()) {
+            if cost[i] != 0.0 {
+                fail!(Unbounded, "the cost falls without end: nothing limits x[{i}]");
+            }
+            *entry = self.cuboid.upper[i].min(0.0);
         }
         Ok(())
     }
 
+    fn minimise_within(
+        &mut self,
+        cost: &[f64],
+        face: Option<&[u8]>,
+        fence: Bounds,
+        vertex: Slot,
+    ) -> Result<()> {
+        cheapest_corner(cost, face, fence, vertex.dense());
+        Ok(())
+    }
+
     fn pairwise(&mut self, cost: &[f64], z: &[f64], direction: Slot) -> Option<Gap> {
-        let bounds = Bounds { lower: &self.lower, upper: &self.upper };
-        Some(bounded::box_pairwise(cost, z, bounds, direction.dense()))
+        self.is_bounded.then(|| bounded::box_pairwise(cost, z, self.bounds(), direction.dense()))
     }
 }

@@ -14,9 +14,11 @@ mod network;
 #[cfg(test)]
 mod oracle_tests;
 mod paths;
+mod polyhedron;
 mod scale;
 mod simplex;
 mod slack;
+mod wide;
 
 pub(crate) mod domain;
 pub(crate) mod foreign;
@@ -68,6 +70,7 @@ impl Polytope {
     }
 
     /// A point of the polytope that minimises `cost`: a vertex, unless several points tie.
+    /// If the cost falls without end, the error is of the kind `Unbounded`.
     pub fn vertex(&self, cost: &[f64]) -> Result<Vec<f64>> {
         require::vector("cost", cost, self.dimension())?;
         let mut domain = Domain::new(self, Exchange::default())?;

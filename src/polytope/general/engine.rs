@@ -3,9 +3,14 @@
 //! Its answer only serves as a start, so neither its tolerances nor its verdicts are relied on.
 
 use super::program::Program;
-use super::simplex::Simplex;
+use super::simplex::{End, Simplex};
+use super::start::pivot_limit;
 use crate::error::Result;
 use crate::kernel::memory;
+
+/// A face comes from a point that is feasible to 1e-10 at worst, which is a hundred thousand
+/// roundings. This leeway allows for that with some to spare.
+const MOST_LEEWAY: f64 = 1e7;
 
 /// The words that a polytope and its LP solver may need; the solver would abort if they ran out.
 pub(super) fn footprint(rows: usize, columns: usize, entries: usize) -> usize {
@@ -13,11 +18,22 @@ pub(super) fn footprint(rows: usize, columns: usize, entries: usize) -> usize {
 }
 
 /// The pivots from the last basis after which the LP solver is the quicker way.
-pub(super) fn patience(program: &Program) -> usize {
+fn patience(program: &Program) -> usize {
     let (rows, width) = (program.rows(), program.width());
     // HiGHS starts from the vertex reached so far. microlp starts from nothing, which takes
     // longer than any pivoting that is getting anywhere.
     if cfg!(feature = "highs") { 2 * rows + width / 4 + 4 } else { 20 * (rows + width) }
+}
+
+/// Pivots on from the last basis of a program that has points, with help if that gets nowhere.
+pub(super) fn optimise(program: &Program, simplex: &mut Simplex) -> Result<End> {
+    if let end @ (End::Optimal | End::Ray(_)) =
+        simplex.solve(program, patience(program), MOST_LEEWAY)?
+    {
+        return Ok(end);
+    }
+    consult(program, simplex, true)?;
+    simplex.solve(program, pivot_limit(program), MOST_LEEWAY)
 }
 
 /// Moves `simplex` to the LP solver's optimum, if it finds one. With `warm` the values in
@@ -93,7 +109,7 @@ fn answer(program: &Program, simplex: &Simplex, warm: bool) -> Result<Option<Ans
 
 #[cfg(test)]
 mod tests {
-    use super::super::{form::Form, simplex::End, start::Start};
+    use super::super::{form::Form, start::Basis};
     use super::*;
     use crate::kernel::compressed::SparseLines;
     use crate::kernel::dense;
@@ -105,9 +121,9 @@ mod tests {
         let index: Vec<usize> = (0..rows * n).map(|k| k % n).collect();
         let values: Vec<f64> = (0..rows * n).map(|k| dense::irregular(k as u64)).collect();
         let matrix = SparseLines { start: &start, index: &index, values: &values, width: n };
-        let form = Form::new(matrix, [&[-0.5; 20], &[0.5; 20]], [&[-1.0; 60], &[1.0; 60]]).unwrap();
+        let form = Form::new(matrix, &[[-0.5, 0.5]; 20], &[[-1.0, 1.0]; 60]).unwrap();
         let program = Program::new(&form).unwrap();
-        let mut simplex = Start::find(&program, n).unwrap().simplex(&program).unwrap();
+        let mut simplex = Basis::near_origin(&form, &program).unwrap().simplex(&program).unwrap();
         for (cost, warm) in values.chunks(n).zip([false, true, true]) {
             simplex.cost[..n].iter_mut().zip(cost).for_each(|(out, cost)| *out = cost.powi(3));
             assert!(matches!(simplex.solve(&program, 0, 1.0).unwrap(), End::OutOfPivots));

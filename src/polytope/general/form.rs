@@ -1,15 +1,14 @@
 //! The user's constraints in the standard form `{z : Az = b, lower <= z <= upper}`.
 
 use crate::error::{Result, fail};
+use crate::kernel::bounded::Bounds;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::memory;
+use crate::polytope::polyhedron::{Interval, with_slack};
 use crate::polytope::scale::{normaliser, power_of_two};
 
-/// A bound of this size or more stands for no bound, as it does for most LP solvers.
-const NO_BOUND: f64 = 1e20;
-
-/// A side this many times beyond all that its row can add up to is dropped. Its slack would be
-/// huge, and would set the scale against which all residuals are judged.
+/// A side this many times beyond all that its row can add up to is dropped. The margin keeps
+/// rounding out of that verdict.
 const OUT_OF_REACH: f64 = 1e3;
 
 /// Rounds of balancing; the factors change little after the first few.
@@ -19,12 +18,6 @@ const BALANCING_ROUNDS: usize = 8;
 /// a matter of units, and has no say in the balance.
 const STRAY_LOG: f64 = -46.0;
 
-/// The interval, with huge ends made infinite.
-fn widened(lower: f64, upper: f64) -> (f64, f64) {
-    let lower = if lower <= -NO_BOUND && lower < upper { f64::NEG_INFINITY } else { lower };
-    (lower, if upper >= NO_BOUND && lower < upper { f64::INFINITY } else { upper })
-}
-
 /// The standard form: the user's variables, then a slack for each inequality.
 pub(super) struct Form {
     pub(super) n: usize,
@@ -32,28 +25,25 @@ pub(super) struct Form {
     pub(super) totals: Vec<f64>,
     pub(super) lower: Vec<f64>,
     pub(super) upper: Vec<f64>,
-    /// What each of the user's rows was multiplied by.
-    pub(super) row_scale: Vec<f64>,
 }
 
 impl Form {
     /// Rows with no entry or no side within reach say nothing, and are left out.
     pub(super) fn new(
         matrix: SparseLines,
-        sides: [&[f64]; 2],
-        bounds: [&[f64]; 2],
+        sides: &[Interval],
+        bounds: &[Interval],
     ) -> Result<Self> {
         let (n, rows) = (matrix.width, matrix.count());
         let (mut lower, mut upper) =
             (memory::with_capacity(n + rows)?, memory::with_capacity(n + rows)?);
-        for (low, high) in (0..n).map(|j| widened(bounds[0][j], bounds[1][j])) {
+        for &[low, high] in bounds {
             lower.push(low);
             upper.push(high);
         }
-        let (mut totals, mut row_scale) =
-            (memory::with_capacity(rows)?, memory::with_capacity(rows)?);
+        let mut totals = memory::with_capacity(rows)?;
         let mut entries = memory::with_capacity(matrix.values.len() + rows)?;
-        for (i, (low, high)) in (0..rows).map(|i| (i, widened(sides[0][i], sides[1][i]))) {
+        for (i, &[low, high]) in sides.iter().enumerate() {
             let terms = || matrix.line(i).filter(|entry| entry.1 != 0.0);
             let reach = terms().map(|(j, a)| a.abs() * f64::max(-lower[j], upper[j])).sum::<f64>();
             let far = OUT_OF_REACH * reach;
@@ -71,20 +61,22 @@ impl Form {
             }
             let (row, scale) = (totals.len(), normaliser(largest));
             entries.extend(terms().map(|(j, a)| (j, row, scale * a)));
-            // The slack counts from the side nearer to 0, so that a far side costs no digits.
-            let (side, sign) = if high.abs() <= low.abs() { (high, 1.0) } else { (low, -1.0) };
+            let (total, slack) = with_slack([scale * low, scale * high]);
             if low < high {
-                entries.push((lower.len(), row, sign));
-                lower.push(0.0);
-                upper.push(scale * (high - low));
+                entries.push((lower.len(), row, 1.0));
+                lower.push(slack[0]);
+                upper.push(slack[1]);
             }
-            totals.push(scale * side);
-            row_scale.push(scale);
+            totals.push(total);
         }
         let columns =
             Compressed::from_entries(lower.len(), totals.len(), || entries.iter().copied())?;
         let factors = balancing_factors(columns.lines())?;
-        Self { n, columns, totals, lower, upper, row_scale }.with_rows_times(&factors)
+        Self { n, columns, totals, lower, upper }.with_rows_times(&factors)
+    }
+
+    pub(super) fn bounds(&self) -> Bounds<'_> {
+        Bounds { lower: &self.lower, upper: &self.upper }
     }
 
     /// Serves to give the rows terms of like size, whatever the units of their variables. The solver
@@ -97,10 +89,7 @@ impl Form {
             all.map(|(j, i, entry)| (j, i, entry * factors[i]))
         };
         self.columns = Compressed::from_entries(columns.count(), columns.width, entries)?;
-        for (i, factor) in factors.iter().enumerate() {
-            self.totals[i] *= factor;
-            self.row_scale[i] *= factor;
-        }
+        self.totals.iter_mut().zip(factors).for_each(|(total, factor)| *total *= factor);
         Ok(self)
     }
 }

@@ -5,34 +5,62 @@
 
 use super::program::Program;
 use super::simplex::End;
-use super::start::{MOST_LEEWAY, Start, pivot_limit};
+use super::start::{Basis, MOST_LEEWAY, pivot_limit};
 use crate::error::Result;
 use crate::kernel::{dense, memory};
 use crate::polytope::scale::normaliser;
 
 /// Groups whose terms differ by less than this factor are left as they are.
 const TELLING_SPREAD: f64 = 100.0;
+/// A group that reaches this many times further than its part near the origin has bounds that stand
+/// for infinity, and counts with that part alone.
+const GENEROUS: f64 = 1e8;
 /// No group is magnified by more, which keeps its entries far from overflow.
 const MOST_FACTOR: f64 = 1e20;
 
 /// The factor for each row that brings its group's terms near the largest group's, if any is due.
-pub(super) fn evening_factors(program: &Program, start: &Start) -> Result<Option<Vec<f64>>> {
+pub(super) fn evening_factors(
+    program: &Program,
+    near: &Basis,
+    n: usize,
+) -> Result<Option<Vec<f64>>> {
     let group = first_rows(program)?;
     if group.iter().all(|&first| first == 0) {
         return Ok(None);
     }
-    let (mut simplex, mut size) = (start.simplex(program)?, memory::zeros(group.len())?);
-    // The ends of an irregular direction cannot both be much smaller than the set.
-    for sign in [1.0, -1.0] {
-        for (j, cost) in (0..).zip(&mut simplex.cost[..program.width()]) {
-            *cost = sign * dense::irregular(j);
+    let mut simplex = near.simplex(program)?;
+    // The size of each group when no variable is more than `reach` times its size from `near`.
+    let mut sizes_within = |reach: f64| -> Result<Vec<f64>> {
+        for j in 0..n {
+            let value = near.point[j] / program.unit[j];
+            let reach = reach * value.abs().max(1.0);
+            simplex.confine(
+                j,
+                program.lower[j].max(value - reach),
+                program.upper[j].min(value + reach),
+            );
         }
-        let End::Optimal = simplex.solve(program, pivot_limit(program), MOST_LEEWAY)? else {
-            return Ok(None);
-        };
-        simplex.measure_rows(program);
-        group.iter().zip(&simplex.sizes).for_each(|(&g, terms)| size[g] = terms.max(size[g]));
-    }
+        let mut size = memory::zeros(group.len())?;
+        // The ends of an irregular direction cannot both be much smaller than the set.
+        for sign in [1.0, -1.0] {
+            for (j, cost) in (0..).zip(&mut simplex.cost[..program.width()]) {
+                *cost = sign * dense::irregular(j);
+            }
+            if let End::Optimal = simplex.solve(program, pivot_limit(program), MOST_LEEWAY)? {
+                simplex.measure_rows(program);
+                group
+                    .iter()
+                    .zip(&simplex.sizes)
+                    .for_each(|(&g, terms)| size[g] = terms.max(size[g]));
+            }
+        }
+        Ok(size)
+    };
+    let (close, mut size) = (sizes_within(1.0)?, sizes_within(1e3 * GENEROUS)?);
+    size.iter_mut()
+        .zip(close)
+        .filter(|(far, close)| **far > GENEROUS * close)
+        .for_each(|(far, close)| *far = close);
     let largest = dense::max_abs(&size);
     let factor = |&g: &usize| match size[g] {
         0.0 => 1.0,

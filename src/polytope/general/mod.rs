@@ -14,18 +14,16 @@ mod pricing;
 mod program;
 mod simplex;
 mod start;
-mod wide;
 
+use super::polyhedron::{Constraints, Interval};
 use super::shape::{Equalities, Oracle, Shape};
 use super::{Polytope, slack};
 use crate::error::Result;
-use crate::kernel::compressed::SparseLines;
-use crate::kernel::{dense, memory};
-use crate::require;
+use crate::kernel::memory;
 use form::Form;
 use oracle::LpOracle;
 use program::Program;
-use start::Start;
+use start::{Basis, Extent};
 use std::sync::Arc;
 
 impl Polytope {
@@ -43,34 +41,43 @@ impl Polytope {
         lower: &[f64],
         upper: &[f64],
     ) -> Result<Self> {
-        let n = require::size("n", lower.len())?;
-        let rows = require::within_limit("rows", row_lower.len())?;
-        require::length("row_start", row_start.len(), rows + 1)?;
-        let matrix = SparseLines { start: row_start, index: column, values, width: n };
-        let matrix = matrix.checked("row_start", "column")?;
-        memory::available(engine::footprint(rows, n, values.len()))?;
-        require::ordered("row_", row_lower, row_upper)?;
-        require::ordered("", lower, upper)?;
-        let form = Form::new(matrix.sorted()?.lines(), [row_lower, row_upper], [lower, upper])?;
-        let mut shape = General::new(form)?;
-        if let Some(factors) = groups::evening_factors(&shape.program, &shape.start)? {
-            shape = General::new(shape.form.with_rows_times(&factors)?)?;
+        let stated =
+            Constraints::new(row_start, column, values, [row_lower, row_upper], [lower, upper])?;
+        let (sides, bounds) = (memory::copied(&stated.sides)?, memory::copied(&stated.bounds)?);
+        let shape = General::new(stated, &sides, &bounds)?;
+        match shape.extent.radius {
+            Ok(_) => Ok(Self::of(shape)),
+            Err(error) => Err(error),
         }
-        Ok(Self::of(shape))
     }
 }
 
-struct General {
+pub(super) struct General {
+    stated: Constraints,
     form: Form,
     program: Program,
-    start: Start,
+    near: Basis,
+    extent: Extent,
 }
 
 impl General {
-    fn new(form: Form) -> Result<Self> {
-        let program = Program::new(&form)?;
-        let start = Start::find(&program, form.n)?;
-        Ok(Self { form, program, start })
+    /// The set of `stated`, which `sides` and `bounds` may put more simply.
+    pub(super) fn new(
+        stated: Constraints,
+        sides: &[Interval],
+        bounds: &[Interval],
+    ) -> Result<Self> {
+        let rows = stated.rows.lines();
+        memory::available(engine::footprint(sides.len(), bounds.len(), rows.values.len()))?;
+        let mut form = Form::new(rows, sides, bounds)?;
+        let mut program = Program::new(&form)?;
+        let near = Basis::near_origin(&form, &program)?;
+        if let Some(factors) = groups::evening_factors(&program, &near, form.n)? {
+            form = form.with_rows_times(&factors)?;
+            program = Program::new(&form)?;
+        }
+        let extent = Extent::find(&form, &program, &near)?;
+        Ok(Self { stated, form, program, near, extent })
     }
 }
 
@@ -108,24 +115,24 @@ impl Shape for General {
         slack::embed(self.form.columns.lines(), &self.form.totals, x, z)
     }
 
+    fn is_bounded(&self) -> bool {
+        self.extent.radius.is_ok()
+    }
+
+    fn takes_fence(&self) -> bool {
+        true
+    }
+
+    fn near_origin(&self, z: &mut [f64]) -> Result<bool> {
+        z.copy_from_slice(&self.near.point);
+        Ok(true)
+    }
+
     fn violation(&self, x: &[f64]) -> Result<Option<f64>> {
-        let Form { columns, totals, lower, upper, row_scale, .. } = &self.form;
-        let mut z = memory::zeros(self.width())?;
-        self.embed(x, &mut z)?;
-        let (mut worst, mut missing) = (0.0_f64, memory::copied(totals)?);
-        for (k, &value) in z.iter().enumerate() {
-            let nearest = value.clamp(lower[k], upper[k]);
-            // A slack's excess belongs to its row, and is measured there in the row's own units.
-            let counted = if k < x.len() { value } else { nearest };
-            worst = worst.max((counted - nearest).abs());
-            columns.lines().line(k).for_each(|(row, entry)| missing[row] -= entry * counted);
-        }
-        missing.iter_mut().zip(row_scale).for_each(|(missing, scale)| *missing /= scale);
-        let overflowed = dense::first_not_finite(&missing).is_some();
-        Ok(Some(if overflowed { f64::INFINITY } else { worst.max(dense::max_abs(&missing)) }))
+        Ok(Some(self.stated.violation(x)))
     }
 
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {
-        Ok(Box::new(LpOracle::new(self)?))
+        Ok(Box::new(LpOracle::new(self)))
     }
 }

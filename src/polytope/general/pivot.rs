@@ -4,9 +4,9 @@
 use super::pricing::{Entering, Exchange};
 use super::program::Program;
 use super::simplex::Simplex;
-use super::wide::Wide;
 use crate::error::Result;
 use crate::kernel::dense;
+use crate::polytope::wide::Wide;
 
 /// An entry of the direction below this share of the largest is taken for zero: as a pivot it
 /// would leave the basis all but singular.

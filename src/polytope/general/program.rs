@@ -2,6 +2,7 @@
 
 use super::form::Form;
 use crate::error::{Result, fail};
+use crate::kernel::bounded::Bounds;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::memory;
 use crate::polytope::scale::normaliser;
@@ -73,6 +74,12 @@ impl Program {
     /// The number of columns before the artificial ones.
     pub(super) fn width(&self) -> usize {
         self.unit.len()
+    }
+
+    /// The inner coordinate for a scaled value. Scaling a tiny bound there and back may lose digits.
+    pub(super) fn unscaled(&self, j: usize, value: f64, bounds: Bounds) -> f64 {
+        let mut ends = [bounds.lower[j], bounds.upper[j]].into_iter();
+        ends.find(|end| end / self.unit[j] == value).unwrap_or(value * self.unit[j])
     }
 
     pub(super) fn is_free(&self, j: usize) -> bool {

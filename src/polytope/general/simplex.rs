@@ -8,9 +8,9 @@ use super::factor::Factor;
 use super::pivot::Stop;
 use super::pricing::Edges;
 use super::program::Program;
-use super::wide::Wide;
 use crate::error::{Result, fail};
 use crate::kernel::{dense, memory};
+use crate::polytope::wide::Wide;
 
 /// Pivots between factorisations: more would slow each solve with the basis and blur it.
 const RUN: usize = 64;
@@ -38,6 +38,9 @@ const PROBES: u64 = 3;
 
 /// The factor by which the leeway grows when the bounds cannot be met without.
 const LEEWAY_GROWTH: f64 = 8.0;
+
+/// A vertex whose rows hold to this share of their terms needs no cleaning.
+const CLEAN: f64 = 1e-14;
 
 /// How a solve ended.
 #[derive(Clone, Copy)]
@@ -129,6 +132,29 @@ impl Simplex {
         })?;
         self.edges.restart(&self.is_basic);
         Ok(())
+    }
+
+    /// Brings into the basis as many columns without bounds as are independent.
+    pub(super) fn take_in_free(&mut self, program: &Program) -> Result<()> {
+        self.candidates.clear();
+        self.candidates
+            .extend((0..program.width()).filter(|&j| self.is_basic[j] || program.is_free(j)));
+        self.factorise(program, |_, j| u8::from(!program.is_free(j)))?;
+        self.edges.restart(&self.is_basic);
+        Ok(())
+    }
+
+    /// Changes a column's bounds. A value on a bound follows it, which keeps the basis a good start.
+    pub(super) fn confine(&mut self, j: usize, lower: f64, upper: f64) {
+        let value = &mut self.value[j];
+        if self.lower[j] < self.upper[j] {
+            let moves = [(self.lower[j], lower), (self.upper[j], upper)].into_iter();
+            *value = moves
+                .filter(|ends| ends.1.is_finite())
+                .find(|ends| ends.0 == *value)
+                .map_or(*value, |ends| ends.1);
+        }
+        (self.lower[j], self.upper[j]) = (lower, upper);
     }
 
     /// The distance of a value from its nearer bound; negative beyond it.
@@ -242,6 +268,25 @@ impl Simplex {
                 self.snap(j);
             }
         }
+    }
+
+    /// Putting values on their bounds disturbs the rows, by much if the basis is ill-conditioned.
+    /// The columns that are left have a better-conditioned system of their own, which mends that.
+    pub(super) fn clean(&mut self, program: &Program) -> Result<()> {
+        self.measure_rows(program);
+        if self.work.iter().zip(&self.sizes).all(|(miss, size)| miss.abs() <= CLEAN * size) {
+            return Ok(());
+        }
+        let (mut inner, mut factor) =
+            (memory::copied(&self.factor.basic)?, Factor::new(program.rows())?);
+        inner.retain(|&j| self.clearance(j) > 0.0);
+        inner.sort_unstable_by_key(|&j| (program.columns().line(j).len(), j));
+        factor.build(program, &inner)?;
+        factor.solve(&mut self.work);
+        for (&j, change) in factor.basic.iter().zip(&self.work) {
+            self.value[j] = (self.value[j] + change).clamp(self.lower[j], self.upper[j]);
+        }
+        Ok(())
     }
 
     fn estimate_noise(&mut self) {

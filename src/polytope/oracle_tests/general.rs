@@ -9,25 +9,39 @@ use ndarray::Array2;
 const INFINITY: f64 = f64::INFINITY;
 
 /// Dense rows, each with its two sides, and the bounds of each variable.
-#[derive(Debug)]
-struct Constraints {
-    rows: Vec<(Vec<f64>, [f64; 2])>,
-    bounds: Vec<[f64; 2]>,
+#[derive(Clone, Debug)]
+pub(super) struct Constraints {
+    pub(super) rows: Vec<(Vec<f64>, [f64; 2])>,
+    pub(super) bounds: Vec<[f64; 2]>,
 }
 
 impl Constraints {
-    fn polytope(&self) -> Result<Polytope> {
+    pub(super) fn polytope(&self) -> Result<Polytope> {
+        self.build(false)
+    }
+
+    pub(super) fn polyhedron(&self) -> Result<Polytope> {
+        self.build(true)
+    }
+
+    fn build(&self, open: bool) -> Result<Polytope> {
         let n = self.bounds.len();
         let start: Vec<usize> = (0..=self.rows.len()).map(|i| i * n).collect();
         let column: Vec<usize> = (0..self.rows.len() * n).map(|k| k % n).collect();
         let values: Vec<f64> = self.rows.iter().flat_map(|row| row.0.clone()).collect();
         let [low, high] = [0, 1].map(|k| self.rows.iter().map(|row| row.1[k]).collect::<Vec<_>>());
         let [lower, upper] = [0, 1].map(|k| self.bounds.iter().map(|b| b[k]).collect::<Vec<_>>());
-        Polytope::general(&start, &column, &values, &low, &high, &lower, &upper)
+        let build = if open { Polytope::polyhedron } else { Polytope::general };
+        build(&start, &column, &values, &low, &high, &lower, &upper)
     }
 
     /// Random constraints that `point` meets, many of them with equality, some of them twice.
-    fn around(point: &[f64], rows: usize, rng: &mut Rng, entry: impl Fn(&mut Rng) -> f64) -> Self {
+    pub(super) fn around(
+        point: &[f64],
+        rows: usize,
+        rng: &mut Rng,
+        entry: impl Fn(&mut Rng) -> f64,
+    ) -> Self {
         let interval = |rng: &mut Rng, value: f64| {
             let mut reach = || [0.0, 0.0, 0.25, 0.5, 1.0, INFINITY][rng.usize(..6)];
             [value - reach(), value + reach()]
@@ -47,7 +61,7 @@ impl Constraints {
 
     /// Changes the units of rows and variables by up to `10^decades` either way, and returns the
     /// factor of each variable.
-    fn rescale(&mut self, decades: f64, rng: &mut Rng) -> Vec<f64> {
+    pub(super) fn rescale(&mut self, decades: f64, rng: &mut Rng) -> Vec<f64> {
         let mut factor = || 10_f64.powf(decades * (2.0 * rng.f64() - 1.0));
         let units: Vec<f64> = self.bounds.iter().map(|_| factor()).collect();
         self.bounds.iter_mut().zip(&units).for_each(|(bounds, &unit)| dense::scale(bounds, unit));

@@ -4,6 +4,7 @@ mod combinatorial;
 mod enumerate;
 mod general;
 mod networks;
+mod unbounded;
 mod weights;
 
 use super::Polytope;

@@ -1,0 +1,132 @@
+//! Linear constraints as the user states them, and the quickest shape that holds them.
+
+use super::Polytope;
+use super::budget::Budget;
+use super::cuboid::Cuboid;
+use super::general::General;
+use crate::error::Result;
+use crate::kernel::compressed::{Compressed, SparseLines};
+use crate::kernel::memory;
+use crate::require;
+
+/// A bound of this size or more stands for no bound, as it does for most LP solvers.
+const NO_BOUND: f64 = 1e20;
+
+/// The lower and the upper end.
+pub(super) type Interval = [f64; 2];
+
+const ALL: Interval = [f64::NEG_INFINITY, f64::INFINITY];
+
+impl Polytope {
+    /// As [`Polytope::general`], but the set need not be bounded.
+    ///
+    /// A row with one entry is taken as a bound. A set that is a box, or a box with limits on the
+    /// sum of all variables, is solved as quickly as [`Polytope::cuboid`] or [`Polytope::budget`].
+    pub fn polyhedron(
+        row_start: &[usize],
+        column: &[usize],
+        values: &[f64],
+        row_lower: &[f64],
+        row_upper: &[f64],
+        lower: &[f64],
+        upper: &[f64],
+    ) -> Result<Self> {
+        let stated =
+            Constraints::new(row_start, column, values, [row_lower, row_upper], [lower, upper])?;
+        let (mut sides, mut bounds) =
+            (memory::copied(&stated.sides)?, memory::copied(&stated.bounds)?);
+        let (mut sum, mut is_simple) = (ALL, true);
+        for (i, sides) in sides.iter_mut().enumerate().filter(|row| *row.1 != ALL) {
+            let terms = stated.rows.lines().line(i).filter(|term| term.1 != 0.0);
+            let count = terms.clone().count();
+            match terms.clone().next() {
+                None if sides[0] <= 0.0 && 0.0 <= sides[1] => {}
+                Some((j, entry)) if count == 1 && narrow(&mut bounds[j], *sides, entry) => {
+                    *sides = ALL
+                }
+                Some((_, entry)) if count == bounds.len() && count > 1 => {
+                    is_simple &=
+                        terms.clone().all(|term| term.1 == entry) && narrow(&mut sum, *sides, entry)
+                }
+                _ => is_simple = false,
+            }
+        }
+        if !is_simple {
+            return Ok(Self::of(General::new(stated, &sides, &bounds)?));
+        }
+        let end = |k: usize| memory::collected(bounds.iter().map(|ends| ends[k]));
+        let (lower, upper, stated) = (end(0)?, end(1)?, (!sides.is_empty()).then_some(stated));
+        Ok(match sum {
+            ALL => Self::of(Cuboid { lower, upper, stated }),
+            _ => Self::of(Budget::new(&lower, &upper, sum, stated)?),
+        })
+    }
+}
+
+/// Narrows `range` to the values whose product with `entry` lies within `sides`. If there is none
+/// it returns `false`, and leaves the verdict to the linear program.
+fn narrow(range: &mut Interval, sides: Interval, entry: f64) -> bool {
+    // Adding 0 turns -0 into 0.
+    let [a, b] = sides.map(|side| side / entry + 0.0);
+    let [low, high] = [range[0].max(a.min(b)), range[1].min(a.max(b))];
+    let has_values = low <= high && low < f64::INFINITY && high > f64::NEG_INFINITY;
+    if has_values {
+        *range = [low, high];
+    }
+    has_values
+}
+
+/// Writes `low <= row <= high` as `row + slack = total`, and returns the total and the slack's
+/// bounds. The total is the allowed value nearest to 0. The slack is then no larger than the row's
+/// own terms, and a generous side costs no digits.
+pub(super) fn with_slack([low, high]: Interval) -> (f64, Interval) {
+    let total = 0.0_f64.clamp(low, high);
+    (total, [total - high, total - low])
+}
+
+/// `{sides[i] holds row i times x, bounds[j] holds x[j]}`, checked and with huge ends made infinite.
+pub(super) struct Constraints {
+    pub(super) rows: Compressed,
+    pub(super) sides: Vec<Interval>,
+    pub(super) bounds: Vec<Interval>,
+}
+
+impl Constraints {
+    pub(super) fn new(
+        start: &[usize],
+        index: &[usize],
+        values: &[f64],
+        sides: [&[f64]; 2],
+        bounds: [&[f64]; 2],
+    ) -> Result<Self> {
+        let n = require::size("n", bounds[0].len())?;
+        let rows = require::within_limit("rows", sides[0].len())?;
+        require::length("row_start", start.len(), rows + 1)?;
+        let matrix =
+            SparseLines { start, index, values, width: n }.checked("row_start", "column")?;
+        memory::available(6 * (n + rows))?;
+        let intervals = |prefix, [lower, upper]: [&[f64]; 2]| {
+            require::ordered(prefix, lower, upper)?;
+            memory::collected(lower.iter().zip(upper).map(|(&low, &high)| widened(low, high)))
+        };
+        let (sides, bounds) = (intervals("row_", sides)?, intervals("", bounds)?);
+        Ok(Self { rows: matrix.sorted()?, sides, bounds })
+    }
+
+    /// The largest amount by which `x` breaks a constraint, in that constraint's own units.
+    pub(super) fn violation(&self, x: &[f64]) -> f64 {
+        let rows = (0..self.sides.len()).map(|i| self.rows.lines().dot(i, x));
+        let all = rows.zip(&self.sides).chain(x.iter().copied().zip(&self.bounds));
+        let excess = |(value, &[low, high]): (f64, &Interval)| match value.is_finite() {
+            true => (low - value).max(value - high),
+            false => f64::INFINITY,
+        };
+        all.map(excess).fold(0.0, f64::max)
+    }
+}
+
+/// The interval, with huge ends made infinite.
+fn widened(lower: f64, upper: f64) -> Interval {
+    let lower = if lower <= -NO_BOUND && lower < upper { f64::NEG_INFINITY } else { lower };
+    [lower, if upper >= NO_BOUND && lower < upper { f64::INFINITY } else { upper }]
+}
