@@ -211,3 +211,30 @@ fn bad_data_are_refused_by_entry() {
     );
     assert!(message(Objective::quadratic(&matrix, &[1.0; 3]).unwrap_err()).contains("square"));
 }
+
+#[test]
+fn asymmetry_is_mended_if_it_is_rounding_and_refused_if_not_in_any_units() {
+    let rng = &mut Rng::with_seed(11);
+    let (exact, x) = (gram(&random_rows(rng, 30, 9)), noise(rng, 9));
+    for spread in [1.0_f64, 1e4] {
+        let unit = |i: usize| spread.powi(i as i32 % 3 - 1);
+        let skewed = |share: f64| {
+            let mut rows = exact.clone();
+            rows[3][6] += share * (exact[3][3] * exact[6][6]).sqrt();
+            (0..81).for_each(|k| rows[k / 9][k % 9] *= unit(k / 9) * unit(k % 9));
+            rows
+        };
+        let (rows, point) = (skewed(3e-7), Polytope::cuboid(&x, &x).unwrap());
+        for matrix in forms(&rows) {
+            let objective = Objective::quadratic(&matrix, &[0.0; 9]).unwrap();
+            let mut solver = Solver::new(&point, &objective).unwrap();
+            solver.solve().unwrap();
+            let mean: f64 = (0..9).map(|j| (rows[3][j] + rows[j][3]) / 2.0 * x[j]).sum();
+            assert!((solver.gradient().unwrap()[3] / mean - 1.0).abs() < 1e-14);
+        }
+        for matrix in forms(&skewed(1e-3)) {
+            let message = Objective::quadratic(&matrix, &[0.0; 9]).unwrap_err().to_string();
+            assert!(message.contains("3 and 6") && message.contains("by 1.0e-3"), "{message}");
+        }
+    }
+}

@@ -63,7 +63,7 @@ impl Cholesky {
         debug_assert_eq!(x.len(), self.order);
         x.iter_mut().zip(&self.scales).for_each(|(x, scale)| *x *= scale);
         substitute_forwards(&self.entries, self.order, x);
-        substitute_backwards(&self.entries, self.order, x);
+        substitute_backwards(&self.entries, self.order, self.order, x);
         x.iter_mut().zip(&self.scales).for_each(|(x, scale)| *x *= scale);
     }
 
@@ -75,6 +75,17 @@ impl Cholesky {
             self.column(j)[0] += shift;
             eliminate(&mut self.entries, self.order, j, 0.0)
         })
+    }
+
+    /// After [`Cholesky::is_definite`] has said no: a direction in which the shifted matrix does
+    /// not curve upwards.
+    pub(crate) fn failed_direction(&self) -> Result<Vec<f64>> {
+        let (m, mut x) = (self.order, memory::zeros(self.order)?);
+        if let Some(failed) = (0..m).find(|j| self.entries[j * m + j] == 0.0) {
+            x[failed] = 1.0;
+            substitute_backwards(&self.entries, m, failed, &mut x);
+        }
+        Ok(x)
     }
 }
 
@@ -115,8 +126,9 @@ simd! {
     }
 }
 
-fn substitute_backwards(factor: &[f64], m: usize, x: &mut [f64]) {
-    for j in (0..m).rev() {
+/// Solves for the first `count` entries of `x`, given the rest.
+fn substitute_backwards(factor: &[f64], m: usize, count: usize, x: &mut [f64]) {
+    for j in (0..count).rev() {
         let column = &factor[j * m..][j..m];
         x[j] = (x[j] - super::dense::dot(&column[1..], &x[j + 1..])) * column[0];
     }

@@ -31,6 +31,13 @@ simd! {
         most.into_iter().fold(0.0, larger)
     }
 
+    /// The largest `|a[i] * b[i]|` over the length of `a`.
+    pub(crate) fn max_abs_product(a: &[f64], b: &[f64]) -> f64 {
+        let mut most = [0.0; LANES];
+        by_lanes([a, b], |lane, [a, b]| most[lane] = larger(most[lane], (a * b).abs()));
+        std::hint::black_box(most).into_iter().fold(0.0, larger)
+    }
+
     /// `out += scale * a`.
     pub(crate) fn add_scaled(out: &mut [f64], scale: f64, a: &[f64]) {
         out.iter_mut().zip(a).for_each(|(out, a)| *out += scale * a);

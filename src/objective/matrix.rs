@@ -128,6 +128,14 @@ impl Matrix {
         self.storage.entries()
     }
 
+    /// All the stored entries.
+    pub(super) fn values(&self) -> &[f64] {
+        match self.entries() {
+            Entries::Dense(lines) => lines.values,
+            Entries::Sparse(lines) => lines.values,
+        }
+    }
+
     /// `out = A v`.
     pub(super) fn times(&self, v: &Vector, out: &mut Vector, threads: usize) {
         self.product(self.order == Order::Columns, v, out, threads);

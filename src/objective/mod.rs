@@ -1,15 +1,18 @@
 //! Objectives: one file for each kind, and the solver's handle on one of them.
 
+pub(crate) mod curvature;
 mod distance;
 pub(crate) mod evaluator;
 mod least_squares;
 mod logistic;
 pub(crate) mod matrix;
-mod quadratic;
+pub(crate) mod quadratic;
+mod symmetry;
 
 use crate::error::{CallbackError, Result};
 use crate::kernel::{memory, vector::Vector};
 use crate::require;
+use quadratic::Quadratic;
 use std::fmt;
 use std::sync::Arc;
 
@@ -34,6 +37,10 @@ enum Function {
 trait Formula: Send + Sync {
     fn name(&self) -> &'static str;
 
+    fn quadratic(&self) -> Option<&Quadratic> {
+        None
+    }
+
     /// Fails if the data show at a glance that the function is not convex.
     fn require_convexity(&self) -> Result<()> {
         Ok(())
@@ -50,7 +57,7 @@ trait Model: Send {
     fn evaluate(&mut self, x: &Vector, gradient: &mut [f64], threads: usize) -> f64;
 
     /// Restricts the function to a line through the current point. A quadratic returns its
-    /// second derivative along the line.
+    /// second derivative along the line, which is negative only if rounded data cannot explain it.
     fn aim(&mut self, direction: &Vector, threads: usize) -> Result<Option<f64>>;
 
     /// How far the function is above its tangent after `step` along the line, and how much its
@@ -97,6 +104,14 @@ impl Objective {
         match &*self.function {
             Function::BuiltIn(formula) => formula.require_convexity(),
             Function::Callback(_) | Function::Asked => Ok(()),
+        }
+    }
+
+    /// The built-in quadratic, the only formula whose data can make it other than convex.
+    pub(crate) fn as_quadratic(&self) -> Option<&Quadratic> {
+        match &*self.function {
+            Function::BuiltIn(formula) => formula.quadratic(),
+            Function::Callback(_) | Function::Asked => None,
         }
     }
 

@@ -1,84 +1,116 @@
 //! `x'Qx / 2`, with `Q` dense or sparse.
 
+use super::curvature::Findings;
 use super::matrix::{Entries, Matrix};
+use super::symmetry::symmetric;
 use super::{Formula, Model, Objective};
 use crate::error::{Result, fail};
 use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory};
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, OnceLock};
 
-/// Mirrored entries may differ by this share of the largest diagonal entry: far above what
-/// rounding in forming `Q` leaves, and too little to disturb a gap.
-const SYMMETRY_TOLERANCE: f64 = 1e-12;
-/// Curvature counts as negative below this share of the diagonal's part in it. A singular `Q`
-/// that was formed in floating point is indefinite by less.
-const CONVEXITY_TOLERANCE: f64 = 1e-9;
+/// The error of an entry beside its scale: that of a short computation in single precision.
+pub(crate) const ROUNDING: f64 = 8.0 * f32::EPSILON as f64;
+/// A zero on the diagonal may stand for this share of the largest entry there, as it does in a
+/// matrix that was printed to ten places.
+const PRINTED_ZERO: f64 = 1e-10;
 
 impl Objective {
-    /// `x'Qx / 2 + linear . x`. `Q` must be positive semidefinite, with both triangles given; one
-    /// that is not symmetric is refused.
+    /// `x'Qx / 2 + linear . x`, with both triangles of `Q` given. Asymmetry at the level of single
+    /// precision is mended in a copy, and more is refused.
     pub fn quadratic(matrix: &Matrix, linear: &[f64]) -> Result<Self> {
         let n = matrix.rows;
         if matrix.columns != n {
             fail!(Invalid, "Q is {n} by {}; it must be square", matrix.columns);
         }
-        memory::available(4 * n)?;
-        let diagonal = memory::collected((0..n).map(|i| entry(matrix, i, i)))?;
-        let tolerance = SYMMETRY_TOLERANCE * dense::max_abs(&diagonal);
-        require_symmetry(matrix, tolerance)?;
-        Self::built_in(n, Arc::new(Quadratic { matrix: matrix.clone(), diagonal }))?
-            .with_linear(linear)
+        memory::available(6 * n)?;
+        let diagonal = memory::collected((0..n).map(|i| match matrix.entries() {
+            Entries::Dense(lines) => lines.line(i)[i],
+            Entries::Sparse(lines) => lines.line(i).filter(|at| at.0 == i).map(|at| at.1).sum(),
+        }))?;
+        let scales = scales(matrix, &diagonal)?;
+        let matrix = symmetric(matrix, &scales)?;
+        let (largest, findings) = Default::default();
+        let quadratic = Quadratic { matrix, diagonal, scales, largest, findings };
+        Self::built_in(n, Arc::new(quadratic))?.with_linear(linear)
     }
 }
 
-fn entry(matrix: &Matrix, line: usize, index: usize) -> f64 {
-    match matrix.entries() {
-        Entries::Dense(lines) => lines.line(line)[index],
-        Entries::Sparse(lines) => {
-            lines.line(line).filter(|entry| entry.0 == index).fold(0.0, |sum, entry| sum + entry.1)
-        }
+/// The roots of the diagonal. A variable without a positive entry there shows no unit of its own.
+/// It gets one in which its entry is rounding, but none above the largest of the others.
+fn scales(matrix: &Matrix, diagonal: &[f64]) -> Result<Vec<f64>> {
+    let mut largest = dense::max_abs(diagonal);
+    if largest == 0.0 {
+        largest = dense::max_abs(matrix.values());
     }
+    let borrowed = |entry: f64| ((PRINTED_ZERO * largest - 2.0 * entry) / ROUNDING).min(largest);
+    let square = |entry: f64| if entry > 0.0 { entry } else { borrowed(entry) };
+    memory::collected(diagonal.iter().map(|&entry| square(entry).max(f64::MIN_POSITIVE).sqrt()))
 }
 
-/// Comparing mirrored entries strides through memory and would take longer than many a solve. One
-/// product with `Q - Q'` shows which lines, if any, need that comparison.
-fn require_symmetry(matrix: &Matrix, tolerance: f64) -> Result<()> {
-    let n = matrix.rows;
-    let (mut probe, mut skew) = (Vector::zeros(n)?, Vector::zeros(n)?);
-    for (i, entry) in probe.dense_mut().iter_mut().enumerate() {
-        *entry = dense::irregular(i as u64);
-        *entry += entry.signum();
+pub(crate) struct Quadratic {
+    pub(super) matrix: Matrix,
+    pub(crate) diagonal: Vec<f64>,
+    /// Positive. If `Q` is semidefinite, no entry `(i, j)` exceeds `scales[i] * scales[j]`.
+    pub(crate) scales: Vec<f64>,
+    /// The size of the largest entry, found when it is first needed.
+    largest: OnceLock<f64>,
+    pub(crate) findings: Mutex<Findings>,
+}
+
+impl Quadratic {
+    /// Writes `Qv` and returns `v'Qv`, from the columns where `v` is not zero; by symmetry rows
+    /// serve as well.
+    pub(super) fn form(&self, v: &Vector, product: &mut Vector, threads: usize) -> f64 {
+        let by_dots = v.support().is_none() && matches!(self.matrix.entries(), Entries::Sparse(_));
+        self.matrix.product(!by_dots, v, product, threads);
+        v.dot(product.values())
     }
-    match matrix.entries() {
-        Entries::Dense(lines) => lines.skew_product(&probe, skew.dense_mut()),
-        Entries::Sparse(lines) => {
-            lines.combine(&probe, &mut skew);
-            skew.dense_mut()
-                .iter_mut()
-                .enumerate()
-                .for_each(|(k, skew)| *skew -= lines.dot(k, probe.values()));
+
+    /// Whether `curvature`, which is `v'Qv`, is more negative than rounded entries can make it.
+    pub(super) fn is_downward(&self, v: &Vector, curvature: f64) -> bool {
+        if curvature >= 0.0 {
+            return false;
         }
-    }
-    for i in (0..n).filter(|&i| skew.values()[i].abs() > tolerance) {
-        let differs = |&j: &usize| (entry(matrix, i, j) - entry(matrix, j, i)).abs() > tolerance;
-        let found = match matrix.entries() {
-            Entries::Dense(_) => (0..n).find(differs),
-            Entries::Sparse(lines) => lines.line(i).map(|entry| entry.0).find(differs),
+        let beyond = -curvature - self.rounding_within_scales(v);
+        // A bound on the rest of the rounding nearly always spares a pass over the matrix.
+        let most = || {
+            let mut length = 0.0;
+            v.for_each(|_, value| length += value.abs());
+            let largest = self.largest.get_or_init(|| dense::max_abs(self.matrix.values()));
+            ROUNDING * largest * length * length
         };
-        if let Some(j) = found {
-            let (a, b) = (entry(matrix, i, j), entry(matrix, j, i));
-            fail!(
-                Invalid,
-                "Q is not symmetric: its entries between variables {i} and {j} are {a:?} and {b:?}; give both triangles, or (Q + Q')/2"
-            );
-        }
+        beyond > 0.0 && (beyond > most() || beyond > self.rounding_beyond_scales(v))
     }
-    Ok(())
-}
 
-struct Quadratic {
-    matrix: Matrix,
-    diagonal: Vec<f64>,
+    /// How far rounded entries can move `v'Qv`.
+    pub(super) fn rounding(&self, v: &Vector) -> f64 {
+        self.rounding_within_scales(v) + self.rounding_beyond_scales(v)
+    }
+
+    /// Independent errors move eigenvalues by the root of their number in a line.
+    fn rounding_within_scales(&self, v: &Vector) -> f64 {
+        let in_a_line = self.matrix.values().len().div_ceil(self.scales.len());
+        let mut size = 0.0;
+        v.for_each(|i, value| size += (self.scales[i] * value).powi(2));
+        ROUNDING * (in_a_line as f64).sqrt() * size
+    }
+
+    /// Entries may dwarf the diagonal, as distances do, if `Q` is convex only on the set.
+    fn rounding_beyond_scales(&self, v: &Vector) -> f64 {
+        let mut sum = 0.0;
+        v.for_each(|i, value| {
+            let mut add = |j: usize, entry: f64| {
+                let excess = (entry.abs() - self.scales[i] * self.scales[j]).max(0.0);
+                sum += excess * (value * v.values()[j]).abs();
+            };
+            match self.matrix.entries() {
+                Entries::Dense(lines) => v.for_each(|j, _| add(j, lines.line(i)[j])),
+                Entries::Sparse(lines) => lines.line(i).for_each(|(j, entry)| add(j, entry)),
+            }
+        });
+        ROUNDING * sum
+    }
 }
 
 impl Formula for Arc<Quadratic> {
@@ -86,9 +118,13 @@ impl Formula for Arc<Quadratic> {
         "quadratic"
     }
 
+    fn quadratic(&self) -> Option<&Quadratic> {
+        Some(self)
+    }
+
     fn require_convexity(&self) -> Result<()> {
-        let tolerance = CONVEXITY_TOLERANCE * dense::max_abs(&self.diagonal);
-        if let Some(i) = self.diagonal.iter().position(|&entry| entry < -tolerance) {
+        let is_negative = |&i: &usize| self.diagonal[i] < -ROUNDING * self.scales[i].powi(2);
+        if let Some(i) = (0..self.diagonal.len()).find(is_negative) {
             let entry = self.diagonal[i];
             fail!(
                 NotConvex,
@@ -111,36 +147,17 @@ struct QuadraticModel {
     product: Vector,
 }
 
-impl QuadraticModel {
-    /// `v'Qv`, from the columns where `v` is not zero; by symmetry rows serve as well.
-    fn form(&mut self, v: &Vector, threads: usize) -> f64 {
-        let by_dots =
-            v.support().is_none() && matches!(self.data.matrix.entries(), Entries::Sparse(_));
-        self.data.matrix.product(!by_dots, v, &mut self.product, threads);
-        v.dot(self.product.values())
-    }
-}
-
 impl Model for QuadraticModel {
     fn evaluate(&mut self, x: &Vector, gradient: &mut [f64], threads: usize) -> f64 {
-        let form = self.form(x, threads);
+        let form = self.data.form(x, &mut self.product, threads);
         gradient.copy_from_slice(self.product.values());
         form / 2.0
     }
 
     fn aim(&mut self, direction: &Vector, threads: usize) -> Result<Option<f64>> {
-        let curvature = self.form(direction, threads);
-        if curvature < 0.0 {
-            let mut size = 0.0;
-            direction.for_each(|i, value| size += self.data.diagonal[i].abs() * value * value);
-            if curvature < -CONVEXITY_TOLERANCE * size {
-                fail!(
-                    NotConvex,
-                    "the objective is not convex: Q has negative curvature {curvature:.3e} along a step, so no bound on the error holds"
-                );
-            }
-        }
-        Ok(Some(curvature.max(0.0)))
+        let curvature = self.data.form(direction, &mut self.product, threads);
+        let is_downward = self.data.is_downward(direction, curvature);
+        Ok(Some(if is_downward { curvature } else { curvature.max(0.0) }))
     }
 
     fn advance(&mut self, step: f64, _: &Vector, gradient: &mut [f64], _: usize) {

@@ -1,6 +1,7 @@
 //! The solver: options, start, solve and results.
 
 mod ask;
+mod convexity;
 mod engine;
 pub(crate) mod options;
 pub(crate) mod results;

@@ -1,0 +1,241 @@
+//! The search for a direction in which a quadratic curves downwards, within a budget.
+//!
+//! Budgets count multiplications. Whatever suggests a direction, it counts only once
+//! [`Quadratic::is_downward`] has confirmed it.
+
+use super::matrix::Entries;
+use super::quadratic::Quadratic;
+use crate::error::Result;
+use crate::kernel::cholesky::Cholesky;
+use crate::kernel::compressed::{Compressed, SparseLines};
+use crate::kernel::vector::Vector;
+use crate::kernel::{dense, memory};
+use std::any::Any;
+
+/// Shifts of the diagonal, in units of its rounding. The first decides, unless the direction that
+/// it gives gathers more rounding than its parts have.
+const SHIFTS: [f64; 3] = [2.0, 32.0, 512.0];
+/// Fewer steps of conjugate gradients find little that the minors and the sample miss.
+const FEWEST_STEPS: f64 = 8.0;
+/// The variables of a large dense matrix that are tested in full, in some 20 microseconds.
+const SAMPLE: usize = 32;
+/// The passes over vectors in a step of conjugate gradients.
+const PASSES: usize = 10;
+/// A search that proved nothing is repeated for a budget this many times larger, so that solves of
+/// like length do not pay again.
+const REPEAT: f64 = 4.0;
+
+/// A direction of negative curvature.
+pub(crate) struct Downward {
+    pub(crate) direction: Vector,
+    /// For a step of length 1.
+    pub(crate) curvature: f64,
+}
+
+/// What earlier solves have learnt about a matrix.
+#[derive(Default)]
+pub(crate) struct Findings {
+    /// The budget of the last search of the whole space; infinite if that was conclusive.
+    budget: f64,
+    pub(crate) downward: Option<Downward>,
+    /// The solver's verdict for the last set, if the matrix is indefinite.
+    pub(crate) on_set: Option<Box<dyn Any + Send>>,
+}
+
+impl Quadratic {
+    /// The cost of a product with a dense vector.
+    pub(crate) fn product_cost(&self) -> f64 {
+        (self.matrix.values().len() + PASSES * self.scales.len()) as f64
+    }
+
+    /// Searches the whole space, unless `findings` has the answer.
+    pub(crate) fn search(&self, findings: &mut Findings, budget: f64) -> Result<()> {
+        if findings.downward.is_some() || budget <= REPEAT * findings.budget {
+            return Ok(());
+        }
+        let n = self.scales.len();
+        if self.is_dominant() {
+            findings.budget = f64::INFINITY;
+            return Ok(());
+        }
+        let axes = |stride: usize| {
+            let count = n.div_ceil(stride);
+            Compressed::from_entries(count, n, || (0..count).map(|k| (k, k * stride, 1.0)))
+        };
+        let is_complete = factorisation_cost(n) <= budget;
+        let mut found = if is_complete { None } else { self.worst_pair()? };
+        if found.is_none() && (is_complete || FEWEST_STEPS * self.product_cost() <= budget) {
+            found = self.search_span(axes(1)?.lines(), budget)?;
+        }
+        if found.is_none() && !is_complete && matches!(self.matrix.entries(), Entries::Dense(_)) {
+            found = Span::new(self, axes(n.div_ceil(SAMPLE))?.lines())?.factorise()?;
+        }
+        findings.downward = found;
+        findings.budget = if is_complete { f64::INFINITY } else { budget };
+        Ok(())
+    }
+
+    /// Searches the span of `directions`, which may depend on each other.
+    pub(crate) fn search_span(
+        &self,
+        directions: SparseLines,
+        budget: f64,
+    ) -> Result<Option<Downward>> {
+        let mut span = Span::new(self, directions)?;
+        if factorisation_cost(directions.count()) <= budget {
+            return span.factorise();
+        }
+        let step_cost = self.product_cost() + 2.0 * directions.values.len() as f64;
+        span.conjugate_gradients((budget / step_cost).max(FEWEST_STEPS) as usize)
+    }
+
+    /// Whether the diagonal outweighs the rest of each line, which proves convexity.
+    fn is_dominant(&self) -> bool {
+        self.diagonal.iter().enumerate().all(|(i, diagonal)| {
+            let sum: f64 = match self.matrix.entries() {
+                Entries::Dense(lines) => lines.line(i).iter().map(|entry| entry.abs()).sum(),
+                Entries::Sparse(lines) => lines.line(i).map(|entry| entry.1.abs()).sum(),
+            };
+            sum <= 2.0 * diagonal
+        })
+    }
+
+    /// Tries the diagonal entry and the 2 by 2 minor that are the most negative beside their scales.
+    fn worst_pair(&self) -> Result<Option<Downward>> {
+        let n = self.scales.len();
+        let weights = memory::collected(self.scales.iter().map(|scale| scale.recip()))?;
+        let scaled_diagonal = |i: usize| self.diagonal[i] * weights[i] * weights[i];
+        let lowest = (0..n).min_by(|&i, &j| scaled_diagonal(i).total_cmp(&scaled_diagonal(j)));
+        let (mut most, mut pair) = (1.0, None);
+        for i in 0..n {
+            let bar = most * self.scales[i];
+            let mut consider = |(j, entry): (usize, f64)| {
+                let size = entry.abs() * weights[i] * weights[j];
+                if j < i && size > most {
+                    (most, pair) = (size, Some([(i, 1.0), (j, -entry.signum())]));
+                }
+            };
+            match self.matrix.entries() {
+                Entries::Sparse(lines) => lines.line(i).for_each(consider),
+                Entries::Dense(lines) => {
+                    let line = &lines.line(i)[..i];
+                    if dense::max_abs_product(line, &weights) > bar {
+                        line.iter().copied().enumerate().for_each(&mut consider);
+                    }
+                }
+            }
+        }
+        let single = lowest.map(|i| [(i, 1.0), (i, 0.0)]);
+        let (mut direction, mut product) = (Vector::zeros(n)?, Vector::zeros(n)?);
+        for signs in [single, pair].into_iter().flatten() {
+            direction.clear();
+            signs.into_iter().for_each(|(i, sign)| *direction.entry(i) += sign * weights[i]);
+            if let Some(found) = self.confirm(&mut direction, &mut product) {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Takes `direction` if it curves downwards, and leaves its product with `Q`.
+    fn confirm(&self, direction: &mut Vector, product: &mut Vector) -> Option<Downward> {
+        let curvature = self.form(direction, product, 1);
+        self.is_downward(direction, curvature).then(|| Downward {
+            curvature: curvature / direction.squared_norm(),
+            direction: std::mem::take(direction),
+        })
+    }
+}
+
+pub(crate) const fn factorisation_cost(order: usize) -> f64 {
+    let order = order as f64;
+    order * order * order / 6.0
+}
+
+/// A quadratic in the coordinates of some directions, each scaled so that its rounding is 1. The
+/// units of the variables then play no part.
+struct Span<'a> {
+    quadratic: &'a Quadratic,
+    directions: SparseLines<'a>,
+    weights: Vec<f64>,
+    direction: Vector,
+    product: Vector,
+}
+
+impl<'a> Span<'a> {
+    fn new(quadratic: &'a Quadratic, directions: SparseLines<'a>) -> Result<Self> {
+        let n = directions.width;
+        let (mut direction, product) = (Vector::zeros(n)?, Vector::zeros(n)?);
+        let weights = memory::collected((0..directions.count()).map(|k| {
+            direction.clear();
+            directions.line(k).for_each(|(i, value)| *direction.entry(i) = value);
+            let rounding = quadratic.rounding(&direction);
+            if rounding > 0.0 { rounding.sqrt().recip() } else { 0.0 }
+        }))?;
+        Ok(Self { quadratic, directions, weights, direction, product })
+    }
+
+    fn set_direction(&mut self, coordinates: impl IntoIterator<Item = (usize, f64)>) {
+        self.direction.clear();
+        for (k, coordinate) in coordinates {
+            let amount = coordinate * self.weights[k];
+            self.directions
+                .line(k)
+                .for_each(|(i, value)| *self.direction.entry(i) += amount * value);
+        }
+    }
+
+    fn confirm(&mut self, coordinates: &[f64]) -> Option<Downward> {
+        self.set_direction(coordinates.iter().copied().enumerate());
+        self.quadratic.confirm(&mut self.direction, &mut self.product)
+    }
+
+    /// Coordinate `k` of the last product.
+    fn image(&self, k: usize) -> f64 {
+        self.weights[k] * self.directions.dot(k, self.product.values())
+    }
+
+    /// The complete test.
+    fn factorise(&mut self) -> Result<Option<Downward>> {
+        let (order, mut cholesky) = (self.weights.len(), Cholesky::default());
+        for shift in SHIFTS {
+            cholesky.fill(order, |_, _| 0.0)?;
+            for k in 0..order {
+                self.set_direction([(k, 1.0)]);
+                self.quadratic.form(&self.direction, &mut self.product, 1);
+                cholesky.column(k).iter_mut().zip(k..).for_each(|(out, l)| *out = self.image(l));
+            }
+            if cholesky.is_definite(shift) {
+                break;
+            }
+            if let Some(found) = self.confirm(&cholesky.failed_direction()?) {
+                return Ok(Some(found));
+            }
+        }
+        Ok(None)
+    }
+
+    /// They meet negative curvature at the step at which Lanczos's method would find a negative
+    /// eigenvalue, and need no stored basis to give its direction.
+    fn conjugate_gradients(&mut self, steps: usize) -> Result<Option<Downward>> {
+        let order = self.weights.len();
+        let mut residual = memory::collected((0..order).map(|k| dense::irregular(k as u64)))?;
+        let (mut way, mut image) = (memory::copied(&residual)?, memory::zeros(order)?);
+        let mut size = dense::dot(&residual, &residual);
+        for _ in 0..steps.min(order) {
+            if let Some(found) = self.confirm(&way) {
+                return Ok(Some(found));
+            }
+            (0..order).for_each(|k| image[k] = self.image(k) + SHIFTS[0] * way[k]);
+            dense::add_scaled(&mut residual, -size / dense::dot(&way, &image), &image);
+            let before = std::mem::replace(&mut size, dense::dot(&residual, &residual));
+            // A residual this small has no part left along any eigenvector.
+            if !size.is_finite() || size < f64::EPSILON {
+                break;
+            }
+            dense::scale(&mut way, size / before);
+            dense::add_scaled(&mut way, 1.0, &residual);
+        }
+        Ok(None)
+    }
+}
