@@ -116,6 +116,9 @@ static void graphs_and_rows(void) {
     project("matching_perfect", dicg_polytope_matching(3, 3, 6, left, right, 1, &p), &p);
     project("general",
             dicg_polytope_general(2, 4, start, column, entries, least, most, NULL, ones, &p), &p);
+    project("polyhedron",
+            dicg_polytope_polyhedron(2, 4, start, column, entries, least, most, NULL, NULL, &p),
+            &p);
 }
 
 static void objectives(void) {

@@ -23,6 +23,8 @@ enum class Status : int32_t {
     stalled = DICG_STALLED,
     time_limit = DICG_TIME_LIMIT,
     stopped = DICG_STOPPED,
+    unbounded = DICG_UNBOUNDED,
+    stationary = DICG_STATIONARY,
 };
 
 inline const char *text(Status status) { return dicg_status_text(static_cast<int32_t>(status)); }

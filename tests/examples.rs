@@ -93,6 +93,23 @@ fn face_oracle_finds_the_scores_shifted_and_clamped() {
     assert_prints(&output_of("face_oracle"), "x:", &expected, 1e-4);
 }
 
+/// The expected fit is Newton's, with medium and large cars as one class: left apart, their effects
+/// come out in the wrong order.
+#[test]
+fn poisson_pools_the_classes_that_are_out_of_order() {
+    let output = output_of("poisson");
+    assert_prints(&output, "intercept:", &[-1.4252561], 1e-4);
+    assert_prints(&output, "slope:", &[-0.0210216], 1e-5);
+    assert_prints(&output, "effects:", &[0.2738863, 0.2738863, 0.7588208], 1e-4);
+}
+
+#[test]
+fn graph_matching_finds_the_planted_shuffle_and_claims_no_bound() {
+    let output = output_of("graph_matching");
+    assert_prints(&output, "matched as planted:", &[30.0], 0.0);
+    assert!(output.contains("lower bound: -inf"), "{output}");
+}
+
 #[test]
 fn cube_shows_the_dyadic_method_ahead_of_the_baselines() {
     let output = output_of("cube");

@@ -8,6 +8,8 @@ memcheck() {
 memcheck build/tests/api
 memcheck build/tests/model 0 2000
 memcheck build/examples/face_oracle
+memcheck build/examples/poisson
+memcheck build/examples/graph_matching
 memcheck build/examples/video tests/fixtures/{quadratic,linear}.mtx
 memcheck build/examples/traffic tests/fixtures/{net,trips}.tntp
 

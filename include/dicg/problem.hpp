@@ -66,13 +66,17 @@ public:
     static Polytope general(size_t n, Indices row_start, Indices column, Values values,
                             Values row_lower, Values row_upper, Values lower = {},
                             Values upper = {}) {
-        const size_t rows = row_lower.size();
-        const size_t entries = detail::entries("row_start", row_start, rows);
-        return make({}, dicg_polytope_general, rows, n, row_start.data(),
-                    detail::sized("column", column, entries),
-                    detail::sized("values", values, entries), row_lower.data(),
-                    detail::sized("row_upper", row_upper, rows),
-                    detail::optional("lower", lower, n), detail::optional("upper", upper, n));
+        return linear(dicg_polytope_general, n, row_start, column, values, row_lower, row_upper,
+                      lower, upper);
+    }
+    /// As general, but the set need not be bounded. polyhedron(n) is x >= 0.
+    static Polytope polyhedron(size_t n, Indices row_start = {}, Indices column = {},
+                               Values values = {}, Values row_lower = {}, Values row_upper = {},
+                               Values lower = {}, Values upper = {}) {
+        const size_t no_rows[] = {0};
+        if (row_start.empty()) row_start = Indices(no_rows, 1);
+        return linear(dicg_polytope_polyhedron, n, row_start, column, values, row_lower, row_upper,
+                      lower, upper);
     }
 
     /// minimise(Values cost, Span<const uint8_t> face, Span<double> vertex) writes a vertex, which
@@ -130,6 +134,18 @@ private:
     using Shared::Shared;
     template <class... Arguments> static Polytope make(detail::Kept kept, Arguments... arguments) {
         return Polytope(std::move(kept), arguments...);
+    }
+
+    static Polytope linear(decltype(dicg_polytope_general) *constructor, size_t n,
+                           Indices row_start, Indices column, Values values, Values row_lower,
+                           Values row_upper, Values lower, Values upper) {
+        const size_t rows = row_lower.size();
+        const size_t entries = detail::entries("row_start", row_start, rows);
+        return make({}, constructor, rows, n, row_start.data(),
+                    detail::sized("column", column, entries),
+                    detail::sized("values", values, entries), row_lower.data(),
+                    detail::sized("row_upper", row_upper, rows),
+                    detail::optional("lower", lower, n), detail::optional("upper", upper, n));
     }
 };
 

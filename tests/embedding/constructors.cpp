@@ -114,6 +114,20 @@ void contiguous_containers_serve_and_others_are_refused() {
                     [&] { Objective::distance(points.topRows(1)); }));
 }
 
+void a_polyhedron_may_have_no_rows_and_no_minimum() {
+    const auto half_plane = Polytope::polyhedron(2, {0, 2}, {0, 1}, {1, 2}, {2}, {INFINITY});
+    REQUIRE(half_plane.violation({1e9, 0}) == 0 && half_plane.violation({1, 0}) == 1);
+    Solver nearest(Polytope::polyhedron(2), Objective::distance({-1, 50}));
+    REQUIRE(nearest.solve() == dicg::Status::converged && near(nearest.solution(), {0, 50}));
+    Solver falling(half_plane, Objective::quadratic({1, 0, 0, 0}, {0, -1}));
+    REQUIRE(falling.solve() == dicg::Status::unbounded);
+}
+
+void without_convexity_a_solve_ends_at_a_stationary_point() {
+    Solver solver(Polytope::box({-1, -1}, {1, 1}), Objective::quadratic({1, 2, 2, 1}, {0.1, 0}));
+    REQUIRE(solver.set("convex", false).solve() == dicg::Status::stationary);
+}
+
 void faults_become_errors() {
     const int32_t invalid = DICG_ERROR_INVALID;
     REQUIRE(refused(DICG_ERROR_EMPTY, "lower[0]", [] { Polytope::box({2}, {1}); }));
@@ -144,5 +158,7 @@ int main() {
     results_can_be_read();
     an_asked_solve_can_be_cancelled_or_dropped();
     contiguous_containers_serve_and_others_are_refused();
+    a_polyhedron_may_have_no_rows_and_no_minimum();
+    without_convexity_a_solve_ends_at_a_stationary_point();
     faults_become_errors();
 }

@@ -10,7 +10,8 @@ function require_fit(name, given::Dims, shape::Dims)
 end
 
 function require_real(name, values)
-    if !(values isa AbstractArray{<:Real})
+    # The literal [] has no element type.
+    if !(values isa AbstractArray{<:Real} || values isa Vector{Any} && isempty(values))
         throw(ArgumentError("$name must be an array of real numbers, not a $(typeof(values))"))
     end
     return nothing

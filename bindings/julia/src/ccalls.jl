@@ -7,6 +7,8 @@ const DICG_ITERATION_LIMIT = 2
 const DICG_STALLED = 3
 const DICG_TIME_LIMIT = 4
 const DICG_STOPPED = 5
+const DICG_UNBOUNDED = 6
+const DICG_STATIONARY = 7
 const DICG_ERROR_INVALID = -1
 const DICG_ERROR_OUT_OF_MEMORY = -2
 const DICG_ERROR_CALLBACK = -3
@@ -77,6 +79,8 @@ dicg_polytope_flow(nodes, arcs, tail, head, capacity, supply, out) =
     ccall((:dicg_polytope_flow, library()), Int32, (Csize_t, Csize_t, Ptr{Csize_t}, Ptr{Csize_t}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Ptr{dicg_polytope}}), nodes, arcs, tail, head, capacity, supply, out)
 dicg_polytope_general(rows, n, row_start, column, values, row_lower, row_upper, lower, upper, out) =
     ccall((:dicg_polytope_general, library()), Int32, (Csize_t, Csize_t, Ptr{Csize_t}, Ptr{Csize_t}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Ptr{dicg_polytope}}), rows, n, row_start, column, values, row_lower, row_upper, lower, upper, out)
+dicg_polytope_polyhedron(rows, n, row_start, column, values, row_lower, row_upper, lower, upper, out) =
+    ccall((:dicg_polytope_polyhedron, library()), Int32, (Csize_t, Csize_t, Ptr{Csize_t}, Ptr{Csize_t}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Ptr{dicg_polytope}}), rows, n, row_start, column, values, row_lower, row_upper, lower, upper, out)
 dicg_polytope_oracle(n, lower, upper, flags, oracle, user_data, out) =
     ccall((:dicg_polytope_oracle, library()), Int32, (Csize_t, Ptr{Cdouble}, Ptr{Cdouble}, UInt32, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{dicg_polytope}}), n, lower, upper, flags, oracle, user_data, out)
 dicg_polytope_asked(n, lower, upper, flags, out) =

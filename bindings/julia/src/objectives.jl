@@ -46,7 +46,7 @@ function with_linear(F::Objective, linear)
     return Objective(create(constructor, C.dicg_objective), shape)
 end
 
-"`x' * Q * x / 2 + q' * x`, for a symmetric positive semidefinite `Q`, dense or sparse."
+"`x' * Q * x / 2 + q' * x`, for a symmetric `Q`, dense or sparse, that is convex on the set."
 function quadratic(Q::AbstractMatrix, q = nothing)
     return from_matrix("Q", Q, q) do matrix, out
         C.dicg_objective_quadratic_matrix(matrix, size(Q, 2), C_NULL, out)

@@ -137,13 +137,29 @@ end
 
 "Any bounded set `row_lower .<= A * x .<= row_upper` and `lower .<= x .<= upper`."
 function general(A::AbstractMatrix, row_lower, row_upper; lower = 0, upper = Inf)
+    return linear_set(A, row_lower, row_upper, lower, upper; bounded = true)
+end
+
+"""
+The set `low .<= A * x .<= high` and `lower .<= x .<= upper`, which need not be bounded. `A` may
+have no rows: `polyhedron(zeros(0, n))` is `x .>= 0`.
+"""
+function polyhedron(A::AbstractMatrix, low = -Inf, high = Inf; lower = 0, upper = Inf)
+    return linear_set(A, low, high, lower, upper; bounded = false)
+end
+
+function linear_set(A, row_lower, row_upper, lower, upper; bounded)
     require_real("A", A)
     m, n = size(A)
     start, column, entries = compressed(permutedims(A))
     least, most = bound("row_lower", row_lower, (m,)), bound("row_upper", row_upper, (m,))
     low, high = bound("lower", lower, (n,)), bound("upper", upper, (n,))
     return new_polytope() do out
-        C.dicg_polytope_general(m, n, start, column, entries, least, most, low, high, out)
+        if bounded
+            C.dicg_polytope_general(m, n, start, column, entries, least, most, low, high, out)
+        else
+            C.dicg_polytope_polyhedron(m, n, start, column, entries, least, most, low, high, out)
+        end
     end
 end
 

@@ -89,3 +89,19 @@ end
     @test near(sum(weights .* stored), result.x)
     @test DICG.options()[:method].default == "auto"
 end
+
+@testset "a polyhedron may have no rows and no minimum" begin
+    orthant = DICG.polyhedron(zeros(0, 2), [], [])
+    @test DICG.violation(orthant, [-1, 1.0e9]) == 1
+    @test near(project([-1, 50], DICG.polyhedron(spzeros(0, 2))), [0, 50])
+    @test near(project([-9, 0], DICG.polyhedron([1 1], 1, 1; lower = -Inf)), [-4, 5])
+    result = DICG.minimize(x -> -sum(x), (storage, _) -> fill!(storage, -1), orthant)
+    @test result.status == DICG.C.DICG_UNBOUNDED && !result.success
+end
+
+@testset "without convexity a stationary point has no bound" begin
+    saddle = DICG.quadratic([1 2; 2 1], [0.1, 0])
+    result = DICG.minimize(saddle, DICG.box([-1, -1], 1); convex = false)
+    @test result.status == DICG.C.DICG_STATIONARY && result.success
+    @test result.gap == Inf && result.info[:lower_bound] == -Inf
+end

@@ -2,12 +2,5 @@ function P = general(A, row_lower, row_upper, varargin)
 %GENERAL Any bounded set ROW_LOWER <= A*x <= ROW_UPPER, lower <= x <= upper.
 %   P = dicg.general(A, ROW_LOWER, ROW_UPPER, 'lower', 0, 'upper', Inf) shows the defaults.
 %   A is full or sparse. Each bound is a scalar or a vector, and may be infinite.
-chosen = dicg.internal.settings(varargin, 'lower', 0, 'upper', Inf);
-A = dicg.internal.matrix('A', A);
-[m, n] = size(A);
-P = dicg.Polytope(dicg.internal.create('general', sparse(A)', ...
-    dicg.internal.bound('row_lower', row_lower, [m, 1]), ...
-    dicg.internal.bound('row_upper', row_upper, [m, 1]), ...
-    dicg.internal.bound('lower', chosen.lower, [n, 1]), ...
-    dicg.internal.bound('upper', chosen.upper, [n, 1])));
+P = dicg.internal.linear_set('general', A, row_lower, row_upper, varargin);
 end

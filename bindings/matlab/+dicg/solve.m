@@ -11,6 +11,7 @@ function [x, info, slope] = solve(fun, P, varargin)
 %                 x, value, gap, iteration and step. Return true to stop.
 %     'log'       LOG(line) takes the lines that 'verbosity' asks for; by default @disp
 %   and those that dicg.options lists, such as 'method', 'gap_abs' and 'max_iterations'.
+%   With 'convex', false any smooth function will do, and X is a stationary point with no bound.
 %
 %   INFO has message, success, status, value, gap (a bound on value minus the minimum), counts and
 %   times; and hull_weights if P is, or has as a factor, a dicg.hull.

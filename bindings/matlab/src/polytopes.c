@@ -91,15 +91,26 @@ static void flow(mxArray *out[], const mxArray *in[]) {
     give(out, dicg_polytope_flow(nodes, arcs, tail, head, capacity, supply, &made), &made);
 }
 
+typedef int32_t linear_set_fn(size_t, size_t, const size_t *, const size_t *, const double *,
+                              const double *, const double *, const double *, const double *,
+                              dicg_polytope **);
+
 /* in[0] is the transpose, whose compressed columns are the compressed rows that are wanted. */
-static void general(mxArray *out[], const mxArray *in[]) {
+static void linear_set(linear_set_fn *make, mxArray *out[], const mxArray *in[]) {
     dicg_polytope *made;
     size_t n = mxGetM(in[0]), rows = mxGetN(in[0]);
     const size_t *start = column_starts(in[0]), *column = row_indices(in[0]);
-    int32_t status = dicg_polytope_general(rows, n, start, column, mxGetPr(in[0]),
-                                           doubles(in[1], rows), doubles(in[2], rows),
-                                           doubles(in[3], n), doubles(in[4], n), &made);
+    int32_t status = make(rows, n, start, column, mxGetPr(in[0]), doubles(in[1], rows),
+                          doubles(in[2], rows), doubles(in[3], n), doubles(in[4], n), &made);
     give(out, status, &made);
+}
+
+static void general(mxArray *out[], const mxArray *in[]) {
+    linear_set(dicg_polytope_general, out, in);
+}
+
+static void polyhedron(mxArray *out[], const mxArray *in[]) {
+    linear_set(dicg_polytope_polyhedron, out, in);
 }
 
 static void oracle(mxArray *out[], const mxArray *in[]) {
@@ -151,6 +162,7 @@ const Command polytope_commands[] = {
     {"matching", 5, matching},
     {"flow", 4, flow},
     {"general", 5, general},
+    {"polyhedron", 5, polyhedron},
     {"oracle", 5, oracle},
     {"product", 1, product},
     {"vertex", 2, vertex},

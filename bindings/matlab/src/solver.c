@@ -127,10 +127,11 @@ static void solution(mxArray *out[], const mxArray *in[]) {
 static void results(mxArray *out[], const mxArray *in[]) {
     const dicg_solver *solver = solver_of(in[0]);
     int32_t status = (int32_t)count(in[1]);
+    int success =
+        status == DICG_CONVERGED || status == DICG_TARGET_REACHED || status == DICG_STATIONARY;
     out[0] = new_record();
     add_field(out[0], "message", mxCreateString(dicg_status_text(status)));
-    add_field(out[0], "success",
-              mxCreateLogicalScalar(status == DICG_CONVERGED || status == DICG_TARGET_REACHED));
+    add_field(out[0], "success", mxCreateLogicalScalar(success));
     add_field(out[0], "status", mxCreateDoubleScalar(status));
     for (size_t k = 0; k < dicg_result_count(); k++) {
         const char *name = NULL, *help = NULL;

@@ -31,6 +31,7 @@ sets.flow = dicg.flow(tail, head, [2, 0, 0, -2], 'capacity', [2, 0.75, 2, 2, 2])
 sets.matching = dicg.matching(3, 3, left, right);
 sets.matching_perfect = dicg.matching(3, 3, left, right, 'perfect', true);
 sets.general = dicg.general([1, 2, 1, 0; 0, 1, 0, -1], [1, -Inf], [1, -0.5], 'upper', 1);
+sets.polyhedron = dicg.polyhedron([1, 2, 1, 0; 0, 1, 0, -1], [1, -Inf], [1, -0.5]);
 
 p = point(1:6);
 fits.quadratic = dicg.quadratic(A' * A + eye(6), p);
@@ -116,6 +117,20 @@ blocks = regexp(manual, '(?<=```matlab).*?(?=```)', 'match');
 code = [blocks{:}];
 said = regexp(code, '(?<=\)  % )[^\n]*', 'match');
 assert(~isempty(said) && isequal(strsplit(strtrim(evalc(code)), newline), said));
+end
+
+function test_a_polyhedron_may_have_no_rows_and_no_minimum()
+orthant = dicg.polyhedron(zeros(0, 2), [], []);
+assert(orthant.violation([-1; 1e9]) == 1);
+assert(norm(dicg.solve(dicg.distance([-1; 50]), orthant) - [0; 50]) < 1e-6);
+[~, info] = dicg.solve(@(x) deal(-sum(x), [-1; -1]), orthant);
+assert(info.status == 6 && ~info.success);
+end
+
+function test_without_convexity_a_stationary_point_has_no_bound()
+saddle = dicg.quadratic([1, 2; 2, 1], [0.1; 0]);
+[~, info] = dicg.solve(saddle, dicg.box([-1; -1], 1), 'convex', false);
+assert(info.status == 7 && info.success && info.gap == Inf && info.lower_bound == -Inf);
 end
 
 function file = in_project(name)

@@ -7,7 +7,7 @@ import dicg
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import io, sparse
+from scipy import io, optimize, sparse
 
 REFERENCE = Path(__file__).parents[3] / "build/bindings/reference.txt"
 VIDEO = Path(os.environ.get("DICG_DATA", "data"), "video")
@@ -39,6 +39,7 @@ def reference_polytopes(cheapest):
         "matching": dicg.Matching(3, 3, *edges),
         "matching_perfect": dicg.Matching(3, 3, *edges, perfect=True),
         "general": dicg.General([[1, 2, 1, 0], [0, 1, 0, -1]], [1, -np.inf], [1, -0.5], upper=1),
+        "polyhedron": dicg.Polyhedron([[1, 2, 1, 0], [0, 1, 0, -1]], [1, -np.inf], [1, -0.5]),
     }
 
 
@@ -106,3 +107,34 @@ def test_an_objective_may_be_undefined_on_the_boundary():
 
     result = dicg.minimize(barrier, dicg.Simplex(3), np.full(3, 1 / 3))
     assert_allclose(result.x, [0.1, 0.2, 0.7], atol=1e-7)
+
+
+def test_a_polyhedron_takes_its_limits_under_either_name():
+    for A in [[1, 1]], sparse.csc_array([[1, 1]]):
+        for limits in {"low": 1, "high": [2]}, {"row_lower": [1], "row_upper": 2}:
+            strip = dicg.Polyhedron(A, **limits, lower=-np.inf)
+            assert [strip.violation(x) for x in ([-9, 10], [0, 0], [2, 2])] == [0, 1, 2]
+    assert dicg.Polyhedron([[1, 1]]).violation([-1, 1e9]) == 1
+    with pytest.raises(TypeError, match="not both"):
+        dicg.Polyhedron([[1, 1]], 0, row_lower=0)
+
+
+def test_a_polyhedron_without_rows_gives_nonnegative_least_squares():
+    expected = optimize.nnls(TABLE, POINT[:8])[1] ** 2 / 2
+    for A in np.zeros((0, 6)), sparse.csr_array((0, 6)):
+        result = dicg.minimize(dicg.LeastSquares(TABLE, POINT[:8]), dicg.Polyhedron(A, [], []))
+        assert result.success and result.fun == pytest.approx(expected)
+
+
+def test_an_objective_that_falls_without_end_is_no_success():
+    result = dicg.minimize(lambda x: (-x.sum(), -np.ones(2)), dicg.Polyhedron([[1, -1]], 0, 1))
+    assert result.status == dicg.Status.UNBOUNDED and not result.success
+
+
+def test_a_saddle_gives_an_error_or_a_stationary_point_but_no_bound():
+    problem = dicg.Quadratic([[1, 2], [2, 1]], [0.1, 0]), dicg.Box([-1, -1], 1), [1, -1]
+    with pytest.raises(dicg.Error, match="not convex"):
+        dicg.minimize(*problem)
+    result = dicg.minimize(*problem, convex=False)
+    assert result.status == dicg.Status.STATIONARY and result.success
+    assert (result.gap, result.info["lower_bound"]) == (np.inf, -np.inf)

@@ -105,6 +105,9 @@ static void polytopes(void) {
     SPOIL_EACH(dicg_polytope_general(INDEX(3), SIZE(3), INDICES(starts), INDICES(ascending),
                                      ARRAY(ones), ARRAY(zeros), ARRAY(ones), OPTIONAL(zeros),
                                      OPTIONAL(ones), P(made)));
+    SPOIL_EACH(dicg_polytope_polyhedron(INDEX(3), SIZE(3), INDICES(starts), INDICES(ascending),
+                                        ARRAY(ones), ARRAY(zeros), ARRAY(ones), OPTIONAL(zeros),
+                                        OPTIONAL(ones), P(made)));
     SPOIL_EACH(dicg_polytope_oracle(SIZE(3), OPTIONAL(zeros), OPTIONAL(ones), CHOICE(0),
                                     P(simplex_oracle), NULL, P(made)));
     SPOIL_EACH(dicg_polytope_asked(SIZE(3), OPTIONAL(zeros), OPTIONAL(ones), CHOICE(0), P(made)));

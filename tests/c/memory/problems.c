@@ -111,6 +111,10 @@ static int32_t transport(size_t n, struct handles *h) {
     return dicg_polytope_transportation(root(n), root(n), ones, ones, &h->polytope);
 }
 
+static int32_t polyhedron(size_t n, struct handles *h) {
+    return dicg_polytope_polyhedron(0, n, NULL, NULL, NULL, NULL, NULL, NULL, NULL, &h->polytope);
+}
+
 static int32_t general(size_t n, struct handles *h) {
     /* Few variables have room to move, which keeps the linear programs short. */
     const size_t start[] = {0, 20, 40};
@@ -146,6 +150,7 @@ const struct recipe POLYTOPES[] = {
     {"matching", matching, 0},
     {"transportation", transport, 0},
     {"general", general, 0},
+    {"polyhedron", polyhedron, 0},
     {"product", product, 0},
     {NULL, NULL, 0},
 };

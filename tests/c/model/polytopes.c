@@ -250,7 +250,9 @@ static int32_t general(struct shape *s, dicg_polytope **out) {
         }
     }
     if (spoils()) column[0] = s->n;
-    return CALL(dicg_polytope_general(
+    int is_polyhedron = one_in(2);
+    trace("  is_polyhedron %d\n", is_polyhedron);
+    return CALL((is_polyhedron ? dicg_polytope_polyhedron : dicg_polytope_general)(
         rows, or_bad_size(s->n), OR_NULL(start), OR_NULL(column),
         OR_NULL(numbers(s, start[rows], values)), OR_NULL(numbers(s, rows, row_lower)),
         OR_NULL(numbers(s, rows, row_upper)), numbers(s, s->n, s->lower),

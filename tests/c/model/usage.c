@@ -42,6 +42,7 @@ static void set_option(struct usage *s) {
         {"round_growth", {1.001, 3, 1e300}},
         {"history", {0, 1, 30}},
         {"vertex_memory", {0, 1e-4, INFINITY}},
+        {"convex", {0, 1, 1}},
         {"threads", {1, 1, 2}},
         {"ask_progress", {0, 0, INFINITY}},
         {"ask_log", {0, 1, 1}},

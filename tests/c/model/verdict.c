@@ -34,12 +34,25 @@ static void judge_error(const struct usage *s, int32_t status) {
             "a sound problem failed with %d: %s", status, dicg_last_error());
 }
 
+/* The model's functions are convex, so only the option may take the bound away. */
+static void judge_convexity(const struct usage *s, int32_t status) {
+    if (result(s, "convex") == 0) {
+        require(status != DICG_CONVERGED, "converged with no promise of convexity");
+        require(isinf(result(s, "gap")) && result(s, "lower_bound") == -INFINITY,
+                "a bound was claimed with no promise of convexity");
+    } else {
+        require(status != DICG_STATIONARY || s->has_suffered, "a convex function lost its bound");
+    }
+}
+
 void judge(struct usage *s, int32_t status) {
     double x[MAX_N], gradient[MAX_N];
     tally.solves++;
     tally.nested += running != NULL;
-    require(status <= DICG_STOPPED && status != DICG_ERROR_BUSY, "a solve gave status %d", status);
+    require(status <= DICG_STATIONARY && status != DICG_ERROR_BUSY, "a solve gave status %d",
+            status);
     if (s->is_misled) return;
+    require(status != DICG_UNBOUNDED, "a bounded set was said to have a ray");
     if (status < 0) judge_error(s, status);
     if (dicg_solver_solution(s->handle, s->region->n, x) != DICG_OK) {
         require(status < 0, "a solve with status %d left no point", status);
@@ -49,6 +62,7 @@ void judge(struct usage *s, int32_t status) {
     require(region_contains(s->region, x), "the solution is infeasible");
     if (status == DICG_ERROR_UNSUITED) return;
     judge_decomposition(s, x);
+    if (status >= 0) judge_convexity(s, status);
 
     double value = function_evaluate(s->function, x, gradient), claimed = result(s, "gap");
     if (status < 0 && isinf(claimed)) return;

@@ -17,6 +17,8 @@ class Status(enum.IntEnum):
     STALLED = 3
     TIME_LIMIT = 4
     STOPPED = 5
+    UNBOUNDED = 6
+    STATIONARY = 7
     ERROR_INVALID = -1
     ERROR_OUT_OF_MEMORY = -2
     ERROR_CALLBACK = -3
@@ -77,6 +79,7 @@ SIGNATURES = {
     "polytope_transportation": "innppp",
     "polytope_flow": "innppppp",
     "polytope_general": "innpppppppp",
+    "polytope_polyhedron": "innpppppppp",
     "polytope_asked": "inppup",
     "polytope_product": "inpp",
     "polytope_dimension": "ipp",

@@ -64,8 +64,9 @@ class Objective:
 
 
 class Quadratic(Objective):
-    """`x @ Q @ x / 2 + q @ x`, for a symmetric positive semidefinite Q, dense or sparse.
+    """`x @ Q @ x / 2 + q @ x`, for a symmetric Q, dense or sparse.
 
+    Q must be convex on the set, unless `convex=False`. Rounding to single precision does no harm.
     With `copy=False` the matrix is borrowed: it is kept alive, and must not be changed.
     """
 

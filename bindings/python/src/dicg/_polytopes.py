@@ -212,14 +212,31 @@ class General(Polytope):
         lower: ArrayLike = 0.0,
         upper: ArrayLike = math.inf,
     ) -> None:
-        (rows, n), entries = _arrays.by_rows("A", A)
-        limits = (
-            bound("row_lower", row_lower, (rows,)),
-            bound("row_upper", row_upper, (rows,)),
-            bound("lower", lower, (n,)),
-            bound("upper", upper, (n,)),
-        )
-        self._build(c.polytope_general, rows, n, *(array.ctypes for array in (*entries, *limits)))
+        self._build(c.polytope_general, *_linear(A, row_lower, row_upper, lower, upper))
+
+
+class Polyhedron(Polytope):
+    """`low <= A @ x <= high` and `lower <= x <= upper`, which need not be bounded.
+
+    A is dense or sparse, and may have no rows: `Polyhedron(np.zeros((0, n)))` is `x >= 0`. Free
+    variables need `lower=-np.inf`. `row_lower` and `row_upper` are General's names for `low` and
+    `high`, which by default are infinite.
+    """
+
+    def __init__(
+        self,
+        A: ArrayLike | Sparse,
+        low: ArrayLike | None = None,
+        high: ArrayLike | None = None,
+        *,
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = math.inf,
+        row_lower: ArrayLike | None = None,
+        row_upper: ArrayLike | None = None,
+    ) -> None:
+        least = _either("low or row_lower", low, row_lower, -math.inf)
+        most = _either("high or row_upper", high, row_upper, math.inf)
+        self._build(c.polytope_polyhedron, *_linear(A, least, most, lower, upper))
 
 
 class Oracle(Polytope):
@@ -276,3 +293,26 @@ def _pairs(name: str, ends: ArrayLike, other_name: str, other: ArrayLike) -> tup
     """The count and the two ends of arcs or edges, as C takes them."""
     first = indices(name, ends)
     return first.size, first.ctypes, indices(other_name, other, first.size).ctypes
+
+
+def _linear(
+    A: ArrayLike | Sparse, low: ArrayLike, high: ArrayLike, lower: ArrayLike, upper: ArrayLike
+) -> tuple[Any, ...]:
+    """Rows and bounds, as C takes them."""
+    (rows, n), entries = _arrays.by_rows("A", A)
+    limits = (
+        bound("row_lower", low, (rows,)),
+        bound("row_upper", high, (rows,)),
+        bound("lower", lower, (n,)),
+        bound("upper", upper, (n,)),
+    )
+    return rows, n, *(array.ctypes for array in (*entries, *limits))
+
+
+def _either(
+    names: str, one: ArrayLike | None, other: ArrayLike | None, default: float
+) -> ArrayLike:
+    """An argument that has two names."""
+    if one is not None and other is not None:
+        raise TypeError(f"give {names}, not both")
+    return one if one is not None else other if other is not None else default

@@ -45,8 +45,9 @@ class Progress(NamedTuple):
 class Result:
     """The end of a solve, under SciPy's names.
 
-    `gap` bounds `fun` minus the minimum. `success` means converged or target reached. `info` has
-    every number that the library reports. `hull_weights` is None unless there is a Hull.
+    `gap` bounds `fun` minus the minimum. `success` means converged, target reached or stationary;
+    a stationary point has an infinite gap. `info` has every number that the library reports.
+    `hull_weights` is None unless there is a Hull.
     """
 
     message: str

@@ -126,7 +126,7 @@ class Solver:
         shape, points = self._polytope._shape, self._polytope._hull_points
         return Result(
             message=c.status_text(status).decode(),
-            success=status in (Status.CONVERGED, Status.TARGET_REACHED),
+            success=status in (Status.CONVERGED, Status.TARGET_REACHED, Status.STATIONARY),
             status=status,
             fun=info["value"],
             gap=info["gap"],
@@ -155,6 +155,7 @@ def minimize(
     `fun` is a built-in Objective, or a function that returns `(value, gradient)` at x, or only the
     value if `jac` returns the gradient. `x0` is an optional feasible start. `callback` sees a
     Progress after each step, and stops the solve by returning True. `log` takes the lines that
-    the option `verbosity` asks for. `dicg.options()` lists the options.
+    the option `verbosity` asks for. `dicg.options()` lists the options. With `convex=False`
+    any smooth function will do, and the result is a stationary point with no bound.
     """
     return Solver(fun, polytope, jac=jac).solve(x0, callback=callback, log=log, **options)
