@@ -161,7 +161,7 @@ pub unsafe extern "C" fn dicg_polytope_matching(
 
 /// The transportation polytope: x[i * sinks + j] >= 0 goes from source i to sink j, row i adds up
 /// to supply[i] and column j to demand[j].
-/// Errors: DICG_ERROR_EMPTY if the two totals differ by more than rounding.
+/// Errors: DICG_ERROR_EMPTY if the two totals differ by more than rounding in single precision.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_transportation(
     sources: usize,

@@ -1,9 +1,9 @@
 //! Bounded weights with a budget, and the paper's truncated squares as a case of them.
 
-use super::Polytope;
 use super::knapsack::{Knapsack, SUM_ROUNDING, make_up};
-use super::polyhedron::{Constraints, Interval, with_slack};
+use super::polyhedron::{Constraints, Interval, largest_excess, with_slack};
 use super::shape::{Equalities, Oracle, Shape};
+use super::{DATA_PRECISION, Polytope};
 use crate::error::{Result, fail};
 use crate::kernel::bounded::Bounds;
 use crate::kernel::dense::exact_sum;
@@ -59,6 +59,8 @@ pub(super) struct Budget {
     lower: Vec<f64>,
     upper: Vec<f64>,
     total: f64,
+    /// The sum as it was asked for, which the bounds may miss by rounding.
+    sum: Interval,
     /// What the user wrote, if it was not just this.
     stated: Option<Constraints>,
 }
@@ -81,19 +83,28 @@ impl Budget {
         }
         let [least, most] = [lower, upper].map(|side| exact_sum(side.iter().copied()));
         let [low, high] = sum;
-        if least - high > SUM_ROUNDING * (high.abs() + magnitude(lower)) {
+        let (over, under) = (least - high, low - most);
+        if over > DATA_PRECISION * (high.abs() + magnitude(lower)) {
             fail!(
                 Empty,
-                "the set is empty: the lower bounds add up to {least:?}, above total = {high:?}"
+                "the set is empty: the lower bounds add up to {least:?}, which is {over:.3e} above total = {high:?}"
             );
         }
-        if low - most > SUM_ROUNDING * (low.abs() + magnitude(upper)) {
+        if under > DATA_PRECISION * (low.abs() + magnitude(upper)) {
             fail!(
                 Empty,
-                "the set is empty: the upper bounds add up to {most:?}, below total = {low:?}"
+                "the set is empty: the upper bounds add up to {most:?}, which is {under:.3e} below total = {low:?}"
             );
         }
-        let (n, (total, slack)) = (lower.len(), with_slack(sum));
+        // A total that the bounds just miss moves to their sum, which leaves a single point.
+        let [low, high] = if over > 0.0 {
+            [least; 2]
+        } else if under > 0.0 {
+            [most; 2]
+        } else {
+            sum
+        };
+        let (n, (total, slack)) = (lower.len(), with_slack([low, high]));
         let inner = |bounds: &[f64], slack: f64| {
             let bound = |i| bounds.get(i).copied().unwrap_or(slack);
             memory::collected((0..n + usize::from(low < high)).map(bound))
@@ -103,6 +114,7 @@ impl Budget {
             lower: inner(lower, slack[0])?,
             upper: inner(upper, slack[1])?,
             total,
+            sum,
             stated,
         })
     }
@@ -177,7 +189,11 @@ impl Shape for Budget {
     }
 
     fn violation(&self, x: &[f64]) -> Result<Option<f64>> {
-        Ok(self.stated.as_ref().map(|stated| stated.violation(x)))
+        if let Some(stated) = &self.stated {
+            return Ok(Some(stated.violation(x)));
+        }
+        let bounds = (0..self.n).map(|i| (x[i], [self.lower[i], self.upper[i]]));
+        Ok(Some(largest_excess(bounds.chain([(exact_sum(x.iter().copied()), self.sum)]))))
     }
 
     fn embed(&self, x: &[f64], z: &mut [f64]) -> Result<()> {

@@ -1,9 +1,9 @@
 //! Linear constraints as the user states them, and the quickest shape that holds them.
 
-use super::Polytope;
 use super::budget::Budget;
 use super::cuboid::Cuboid;
 use super::general::General;
+use super::{DATA_PRECISION, Polytope};
 use crate::error::Result;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::memory;
@@ -12,10 +12,14 @@ use crate::require;
 /// A bound of this size or more stands for no bound, as it does for most LP solvers.
 const NO_BOUND: f64 = 1e20;
 
+/// A side that is meant to be 0 has no digits to go by. Printed to ten places, or left by a sum that
+/// cancels, it may be this far off; in a row of small entries, this share of the largest.
+const ZERO_ROUNDING: f64 = 1e-10;
+
 /// The lower and the upper end.
 pub(super) type Interval = [f64; 2];
 
-const ALL: Interval = [f64::NEG_INFINITY, f64::INFINITY];
+pub(super) const ALL: Interval = [f64::NEG_INFINITY, f64::INFINITY];
 
 impl Polytope {
     /// As [`Polytope::general`], but the set need not be bounded.
@@ -52,7 +56,7 @@ impl Polytope {
             }
         }
         if !is_simple {
-            return Ok(Self::of(General::new(stated, &sides, &bounds)?));
+            return Ok(Self::of(General::new(stated, &mut sides, &bounds)?));
         }
         let end = |k: usize| memory::collected(bounds.iter().map(|ends| ends[k]));
         let (lower, upper, stated) = (end(0)?, end(1)?, (!sides.is_empty()).then_some(stated));
@@ -66,14 +70,28 @@ impl Polytope {
 /// Narrows `range` to the values whose product with `entry` lies within `sides`. If there is none
 /// it returns `false`, and leaves the verdict to the linear program.
 fn narrow(range: &mut Interval, sides: Interval, entry: f64) -> bool {
-    // Adding 0 turns -0 into 0.
-    let [a, b] = sides.map(|side| side / entry + 0.0);
-    let [low, high] = [range[0].max(a.min(b)), range[1].min(a.max(b))];
+    let [low, high] = divided(sides, entry);
+    let [low, high] = [range[0].max(low), range[1].min(high)];
     let has_values = low <= high && low < f64::INFINITY && high > f64::NEG_INFINITY;
     if has_values {
         *range = [low, high];
     }
     has_values
+}
+
+pub(super) fn divided(interval: Interval, divisor: f64) -> Interval {
+    // Adding 0 turns -0 into 0.
+    let [a, b] = interval.map(|end| end / divisor + 0.0);
+    [a.min(b), a.max(b)]
+}
+
+/// The largest distance of a value from its interval.
+pub(super) fn largest_excess(all: impl Iterator<Item = (f64, Interval)>) -> f64 {
+    let excess = |(value, [low, high]): (f64, Interval)| match value.is_finite() {
+        true => (low - value).max(value - high),
+        false => f64::INFINITY,
+    };
+    all.map(excess).fold(0.0, f64::max)
 }
 
 /// Writes `low <= row <= high` as `row + slack = total`, and returns the total and the slack's
@@ -115,13 +133,18 @@ impl Constraints {
 
     /// The largest amount by which `x` breaks a constraint, in that constraint's own units.
     pub(super) fn violation(&self, x: &[f64]) -> f64 {
-        let rows = (0..self.sides.len()).map(|i| self.rows.lines().dot(i, x));
-        let all = rows.zip(&self.sides).chain(x.iter().copied().zip(&self.bounds));
-        let excess = |(value, &[low, high]): (f64, &Interval)| match value.is_finite() {
-            true => (low - value).max(value - high),
-            false => f64::INFINITY,
-        };
-        all.map(excess).fold(0.0, f64::max)
+        let rows = (0..self.sides.len()).map(|i| (self.rows.lines().dot(i, x), self.sides[i]));
+        largest_excess(rows.chain(x.iter().copied().zip(self.bounds.iter().copied())))
+    }
+
+    /// How far rounded data may have moved row `i` where the sizes of its terms add up to `terms`.
+    pub(super) fn rounding(&self, i: usize, terms: f64) -> f64 {
+        let largest = self.rows.lines().line(i).fold(0.0, |most, term| term.1.abs().max(most));
+        DATA_PRECISION * terms + ZERO_ROUNDING * largest.min(1.0)
+    }
+
+    pub(super) fn rounding_at(&self, i: usize, x: &[f64]) -> f64 {
+        self.rounding(i, self.rows.lines().line(i).map(|(j, entry)| (entry * x[j]).abs()).sum())
     }
 }
 

@@ -36,15 +36,16 @@ pub(super) fn optimise(program: &Program, simplex: &mut Simplex) -> Result<End> 
     simplex.solve(program, pivot_limit(program), MOST_LEEWAY)
 }
 
-/// Moves `simplex` to the LP solver's optimum, if it finds one. With `warm` the values in
+/// Moves `simplex` to the LP solver's optimum, and tells if it found one. With `warm` the values in
 /// `simplex` are a good start.
-pub(super) fn consult(program: &Program, simplex: &mut Simplex, warm: bool) -> Result<()> {
+pub(super) fn consult(program: &Program, simplex: &mut Simplex, warm: bool) -> Result<bool> {
     memory::available(footprint(program.rows(), program.width(), program.columns().values.len()))?;
-    let Some(Answer { point, tight }) = answer(program, simplex, warm)? else { return Ok(()) };
-    if point.iter().all(|value| value.is_finite()) {
-        simplex.adopt(program, &point, |j| tight.get(j) == Some(&true))?;
-    }
-    Ok(())
+    let is_finite = |answer: &Answer| answer.point.iter().all(|value| value.is_finite());
+    let Some(Answer { point, tight }) = answer(program, simplex, warm)?.filter(is_finite) else {
+        return Ok(false);
+    };
+    simplex.adopt(program, &point, |j| tight.get(j) == Some(&true))?;
+    Ok(true)
 }
 
 struct Answer {
@@ -109,10 +110,10 @@ fn answer(program: &Program, simplex: &Simplex, warm: bool) -> Result<Option<Ans
 
 #[cfg(test)]
 mod tests {
-    use super::super::{form::Form, start::Basis};
+    use super::super::{form::Form, near};
     use super::*;
-    use crate::kernel::compressed::SparseLines;
     use crate::kernel::dense;
+    use crate::polytope::polyhedron::Constraints;
 
     #[test]
     fn the_lp_solver_leaves_no_pivots_to_do_on_a_plain_program() {
@@ -120,10 +121,11 @@ mod tests {
         let start: Vec<usize> = (0..=rows).map(|i| i * n).collect();
         let index: Vec<usize> = (0..rows * n).map(|k| k % n).collect();
         let values: Vec<f64> = (0..rows * n).map(|k| dense::irregular(k as u64)).collect();
-        let matrix = SparseLines { start: &start, index: &index, values: &values, width: n };
-        let form = Form::new(matrix, &[[-0.5, 0.5]; 20], &[[-1.0, 1.0]; 60]).unwrap();
+        let (sides, bounds) = ([&[-0.5; 20][..], &[0.5; 20]], [&[-1.0; 60][..], &[1.0; 60]]);
+        let stated = Constraints::new(&start, &index, &values, sides, bounds).unwrap();
+        let mut form = Form::new(&stated, &stated.sides, &stated.bounds).unwrap();
         let program = Program::new(&form).unwrap();
-        let mut simplex = Basis::near_origin(&form, &program).unwrap().simplex(&program).unwrap();
+        let mut simplex = near::least_point(&stated, &mut form).unwrap().simplex(&program).unwrap();
         for (cost, warm) in values.chunks(n).zip([false, true, true]) {
             simplex.cost[..n].iter_mut().zip(cost).for_each(|(out, cost)| *out = cost.powi(3));
             assert!(matches!(simplex.solve(&program, 0, 1.0).unwrap(), End::OutOfPivots));

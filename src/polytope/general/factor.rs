@@ -4,6 +4,7 @@
 
 use super::program::Program;
 use crate::error::Result;
+use crate::kernel::compressed::SparseLines;
 use crate::kernel::memory;
 use crate::kernel::vector::Vector;
 
@@ -106,20 +107,11 @@ impl Factor {
 
     fn try_build(&mut self, program: &Program, candidates: &[usize]) -> Result<()> {
         let columns = program.columns();
-        [&mut self.lower, &mut self.upper, &mut self.updates].into_iter().for_each(Etas::clear);
-        self.basic.fill(VACANT);
-        self.crowding.fill(0);
-        candidates.iter().flat_map(|&j| columns.line(j)).for_each(|(i, _)| self.crowding[i] += 1);
+        self.begin(columns, candidates);
         for &j in candidates {
-            self.column.clear();
-            for (i, entry) in columns.line(j) {
-                *self.column.entry(i) = entry;
-                self.crowding[i] -= 1;
-            }
-            self.eliminate();
-            if let Some(row) = self.pivot_row() {
-                self.record(row)?;
-                self.basic[row] = j;
+            let largest = self.reduce(columns.line(j));
+            if largest > DEPENDENT {
+                self.take(j, largest)?;
             }
         }
         let vacant = self.basic.iter_mut().enumerate().filter(|place| *place.1 == VACANT);
@@ -127,7 +119,21 @@ impl Factor {
         Ok(())
     }
 
-    fn eliminate(&mut self) {
+    /// Empties the factorisation, which is about to be offered the `candidates` among `columns`.
+    pub(super) fn begin(&mut self, columns: SparseLines, candidates: &[usize]) {
+        [&mut self.lower, &mut self.upper, &mut self.updates].into_iter().for_each(Etas::clear);
+        self.basic.fill(VACANT);
+        self.crowding.fill(0);
+        candidates.iter().flat_map(|&j| columns.line(j)).for_each(|(i, _)| self.crowding[i] += 1);
+    }
+
+    /// Eliminates the columns taken so far from the next one, and returns its largest entry left.
+    pub(super) fn reduce(&mut self, column: impl Iterator<Item = (usize, f64)>) -> f64 {
+        self.column.clear();
+        for (i, entry) in column {
+            *self.column.entry(i) = entry;
+            self.crowding[i] = self.crowding[i].saturating_sub(1);
+        }
         for eta in &self.lower.list {
             let value = self.column.values()[eta.row];
             if value != 0.0 {
@@ -135,15 +141,17 @@ impl Factor {
                 entries.iter().for_each(|&(i, entry)| *self.column.entry(i) -= entry * value);
             }
         }
-    }
-
-    fn pivot_row(&self) -> Option<usize> {
         let mut largest = 0.0_f64;
         self.column.for_each(|i, entry| {
             if self.basic[i] == VACANT {
                 largest = largest.max(entry.abs());
             }
         });
+        largest
+    }
+
+    /// Takes in column `j`, of which [`Factor::reduce`] has just left entries up to `largest`.
+    pub(super) fn take(&mut self, j: usize, largest: f64) -> Result<()> {
         let mut best = None;
         self.column.for_each(|i, entry| {
             let rank = (self.crowding[i], -entry.abs());
@@ -152,7 +160,16 @@ impl Factor {
                 best = Some((i, rank));
             }
         });
-        best.filter(|_| largest > DEPENDENT).map(|best| best.0)
+        if let Some((row, _)) = best {
+            self.record(row)?;
+            self.basic[row] = j;
+        }
+        Ok(())
+    }
+
+    /// The column at a place. Where there is none yet, [`Factor::solve`] leaves what the others miss.
+    pub(super) fn line_at(&self, place: usize) -> Option<usize> {
+        Some(self.basic[place]).filter(|&j| j != VACANT)
     }
 
     fn record(&mut self, row: usize) -> Result<()> {

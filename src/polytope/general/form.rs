@@ -4,7 +4,7 @@ use crate::error::{Result, fail};
 use crate::kernel::bounded::Bounds;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::memory;
-use crate::polytope::polyhedron::{Interval, with_slack};
+use crate::polytope::polyhedron::{Constraints, Interval, with_slack};
 use crate::polytope::scale::{normaliser, power_of_two};
 
 /// A side this many times beyond all that its row can add up to is dropped. The margin keeps
@@ -25,15 +25,18 @@ pub(super) struct Form {
     pub(super) totals: Vec<f64>,
     pub(super) lower: Vec<f64>,
     pub(super) upper: Vec<f64>,
+    /// For each row, which of the user's it is, and what that was multiplied by.
+    pub(super) origin: Vec<(usize, f64)>,
 }
 
 impl Form {
     /// Rows with no entry or no side within reach say nothing, and are left out.
     pub(super) fn new(
-        matrix: SparseLines,
+        stated: &Constraints,
         sides: &[Interval],
         bounds: &[Interval],
     ) -> Result<Self> {
+        let matrix = stated.rows.lines();
         let (n, rows) = (matrix.width, matrix.count());
         let (mut lower, mut upper) =
             (memory::with_capacity(n + rows)?, memory::with_capacity(n + rows)?);
@@ -41,13 +44,13 @@ impl Form {
             lower.push(low);
             upper.push(high);
         }
-        let mut totals = memory::with_capacity(rows)?;
+        let (mut totals, mut origin) = (memory::with_capacity(rows)?, memory::with_capacity(rows)?);
         let mut entries = memory::with_capacity(matrix.values.len() + rows)?;
         for (i, &[low, high]) in sides.iter().enumerate() {
             let terms = || matrix.line(i).filter(|entry| entry.1 != 0.0);
             let reach = terms().map(|(j, a)| a.abs() * f64::max(-lower[j], upper[j])).sum::<f64>();
             let far = OUT_OF_REACH * reach;
-            if low > far || high < -far {
+            if low.max(-high) > far + stated.rounding(i, 0.0) {
                 fail!(
                     Empty,
                     "the set is empty: within the bounds, row {i} cannot lie between {low:?} and {high:?}"
@@ -68,11 +71,12 @@ impl Form {
                 upper.push(slack[1]);
             }
             totals.push(total);
+            origin.push((i, scale));
         }
         let columns =
             Compressed::from_entries(lower.len(), totals.len(), || entries.iter().copied())?;
         let factors = balancing_factors(columns.lines())?;
-        Self { n, columns, totals, lower, upper }.with_rows_times(&factors)
+        Self { n, columns, totals, lower, upper, origin }.with_rows_times(&factors)
     }
 
     pub(super) fn bounds(&self) -> Bounds<'_> {
@@ -89,7 +93,10 @@ impl Form {
             all.map(|(j, i, entry)| (j, i, entry * factors[i]))
         };
         self.columns = Compressed::from_entries(columns.count(), columns.width, entries)?;
-        self.totals.iter_mut().zip(factors).for_each(|(total, factor)| *total *= factor);
+        for (i, factor) in factors.iter().enumerate() {
+            self.totals[i] *= factor;
+            self.origin[i].1 *= factor;
+        }
         Ok(self)
     }
 }

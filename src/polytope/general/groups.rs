@@ -4,7 +4,7 @@
 //! may be far from all points or tiny by accident. So the sizes are measured at vertices.
 
 use super::program::Program;
-use super::simplex::End;
+use super::simplex::{End, Simplex};
 use super::start::{Basis, MOST_LEEWAY, pivot_limit};
 use crate::error::Result;
 use crate::kernel::{dense, memory};
@@ -12,8 +12,8 @@ use crate::polytope::scale::normaliser;
 
 /// Groups whose terms differ by less than this factor are left as they are.
 const TELLING_SPREAD: f64 = 100.0;
-/// A group that reaches this many times further than its part near the origin has bounds that stand
-/// for infinity, and counts with that part alone.
+/// A group whose terms grow to this many times their size near the origin, or to this many units,
+/// has bounds that stand for infinity. It counts with the smaller size.
 const GENEROUS: f64 = 1e8;
 /// No group is magnified by more, which keeps its entries far from overflow.
 const MOST_FACTOR: f64 = 1e20;
@@ -28,39 +28,31 @@ pub(super) fn evening_factors(
     if group.iter().all(|&first| first == 0) {
         return Ok(None);
     }
-    let mut simplex = near.simplex(program)?;
-    // The size of each group when no variable is more than `reach` times its size from `near`.
-    let mut sizes_within = |reach: f64| -> Result<Vec<f64>> {
-        for j in 0..n {
-            let value = near.point[j] / program.unit[j];
-            let reach = reach * value.abs().max(1.0);
-            simplex.confine(
-                j,
-                program.lower[j].max(value - reach),
-                program.upper[j].min(value + reach),
-            );
-        }
-        let mut size = memory::zeros(group.len())?;
-        // The ends of an irregular direction cannot both be much smaller than the set.
-        for sign in [1.0, -1.0] {
-            for (j, cost) in (0..).zip(&mut simplex.cost[..program.width()]) {
-                *cost = sign * dense::irregular(j);
-            }
-            if let End::Optimal = simplex.solve(program, pivot_limit(program), MOST_LEEWAY)? {
-                simplex.measure_rows(program);
-                group
-                    .iter()
-                    .zip(&simplex.sizes)
-                    .for_each(|(&g, terms)| size[g] = terms.max(size[g]));
-            }
-        }
-        Ok(size)
+    let measure = |simplex: &mut Simplex, size: &mut [f64]| {
+        simplex.measure_rows(program);
+        group.iter().zip(&simplex.sizes).for_each(|(&g, terms)| size[g] = terms.max(size[g]));
     };
-    let (close, mut size) = (sizes_within(1.0)?, sizes_within(1e3 * GENEROUS)?);
-    size.iter_mut()
-        .zip(close)
-        .filter(|(far, close)| **far > GENEROUS * close)
-        .for_each(|(far, close)| *far = close);
+    let mut simplex = near.simplex(program)?;
+    let (mut close, mut size) = (memory::filled(group.len(), 1.0)?, memory::zeros(group.len())?);
+    measure(&mut simplex, &mut close);
+    // This fence only makes a polytope of the set. A group that reaches it counts as generous.
+    let fence = GENEROUS * GENEROUS.sqrt() * dense::max_abs(&close);
+    (0..n).for_each(|j| {
+        simplex.confine(j, program.lower[j].max(-fence), program.upper[j].min(fence))
+    });
+    // The ends of an irregular direction cannot both be much smaller than the set.
+    for sign in [1.0, -1.0] {
+        for (j, cost) in (0..).zip(&mut simplex.cost[..program.width()]) {
+            *cost = sign * dense::irregular(j);
+        }
+        let End::Optimal = simplex.solve(program, pivot_limit(program), MOST_LEEWAY)? else {
+            return Ok(None);
+        };
+        measure(&mut simplex, &mut size);
+    }
+    for (size, close) in size.iter_mut().zip(close) {
+        *size = if *size > GENEROUS * close { close } else { *size };
+    }
     let largest = dense::max_abs(&size);
     let factor = |&g: &usize| match size[g] {
         0.0 => 1.0,

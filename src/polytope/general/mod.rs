@@ -8,10 +8,12 @@ mod engine;
 mod factor;
 mod form;
 mod groups;
+mod near;
 mod oracle;
 mod pivot;
 mod pricing;
 mod program;
+mod redundant;
 mod simplex;
 mod start;
 
@@ -43,8 +45,8 @@ impl Polytope {
     ) -> Result<Self> {
         let stated =
             Constraints::new(row_start, column, values, [row_lower, row_upper], [lower, upper])?;
-        let (sides, bounds) = (memory::copied(&stated.sides)?, memory::copied(&stated.bounds)?);
-        let shape = General::new(stated, &sides, &bounds)?;
+        let (mut sides, bounds) = (memory::copied(&stated.sides)?, memory::copied(&stated.bounds)?);
+        let shape = General::new(stated, &mut sides, &bounds)?;
         match shape.extent.radius {
             Ok(_) => Ok(Self::of(shape)),
             Err(error) => Err(error),
@@ -64,14 +66,19 @@ impl General {
     /// The set of `stated`, which `sides` and `bounds` may put more simply.
     pub(super) fn new(
         stated: Constraints,
-        sides: &[Interval],
+        sides: &mut [Interval],
         bounds: &[Interval],
     ) -> Result<Self> {
         let rows = stated.rows.lines();
         memory::available(engine::footprint(sides.len(), bounds.len(), rows.values.len()))?;
-        let mut form = Form::new(rows, sides, bounds)?;
+        let mut form = Form::new(&stated, sides, bounds)?;
+        let redundant = redundant::remove(&stated, sides, bounds, form.columns.lines())?;
+        if !redundant.is_empty() {
+            form = Form::new(&stated, sides, bounds)?;
+        }
+        let near = near::least_point(&stated, &mut form)?;
+        redundant.iter().try_for_each(|row| row.require_at(&stated, &near.point))?;
         let mut program = Program::new(&form)?;
-        let near = Basis::near_origin(&form, &program)?;
         if let Some(factors) = groups::evening_factors(&program, &near, form.n)? {
             form = form.with_rows_times(&factors)?;
             program = Program::new(&form)?;

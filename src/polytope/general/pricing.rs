@@ -98,7 +98,7 @@ impl Simplex {
     /// The basic columns' costs: those of the excess over the bounds while there is one. Returns
     /// whether there is none.
     fn load_slopes(&mut self) -> bool {
-        let feasible = self.factor.basic.iter().all(|&j| self.clearance(j) >= 0.0);
+        let feasible = self.is_feasible();
         for (lanes, &j) in self.edges.lanes.iter_mut().zip(&self.factor.basic) {
             let excess =
                 f64::from(self.value[j] > self.upper[j]) - f64::from(self.value[j] < self.lower[j]);

@@ -46,8 +46,8 @@ const CLEAN: f64 = 1e-14;
 #[derive(Clone, Copy)]
 pub(super) enum End {
     Optimal,
-    /// This column cannot be brought within its bounds.
-    Empty(usize),
+    /// The columns cannot all be brought within their bounds.
+    Empty,
     /// The cost falls for ever along this column; `direction` holds its effect on the basis.
     Ray(usize),
     OutOfPivots,
@@ -205,31 +205,30 @@ impl Simplex {
             if dense::first_not_finite(&self.value).is_some() {
                 fail!(Oracle, "a vertex overflows; the constraints are too ill-conditioned");
             }
-            if was_feasible && self.most_infeasible().is_some() {
+            if was_feasible && !self.is_feasible() {
                 // The pivots missed something slight. Undoing and redoing it must not go on.
                 leeway = (2.0 * leeway).min(most_leeway);
             }
             self.reduce_cost(program);
             let (taken, stop) = self.descend(program, RUN.min(pivots))?;
-            (pivots, was_feasible) = (pivots - taken, self.most_infeasible().is_none());
-            match (stop, self.most_infeasible()) {
+            (pivots, was_feasible) = (pivots - taken, self.is_feasible());
+            match (stop, was_feasible) {
                 (Stop::Paused, _) if pivots == 0 => return Ok(End::OutOfPivots),
                 _ if taken > 0 => {}
-                (Stop::Best, None) => return Ok(End::Optimal),
+                (Stop::Best, true) => return Ok(End::Optimal),
                 _ if self.factor.updates() > 0 => self.refactorise(program)?,
-                (_, Some(_)) if leeway < most_leeway => {
+                (_, false) if leeway < most_leeway => {
                     leeway = (LEEWAY_GROWTH * leeway).min(most_leeway)
                 }
-                (_, Some(j)) => return Ok(End::Empty(j)),
-                (Stop::Ray(j), None) => return Ok(End::Ray(j)),
-                (Stop::Paused, None) => return Ok(End::OutOfPivots),
+                (_, false) => return Ok(End::Empty),
+                (Stop::Ray(j), true) => return Ok(End::Ray(j)),
+                (Stop::Paused, true) => return Ok(End::OutOfPivots),
             }
         }
     }
 
-    fn most_infeasible(&self) -> Option<usize> {
-        let outside = self.factor.basic.iter().copied().filter(|&j| self.clearance(j) < 0.0);
-        outside.min_by(|&a, &b| self.clearance(a).total_cmp(&self.clearance(b)))
+    pub(super) fn is_feasible(&self) -> bool {
+        self.factor.basic.iter().all(|&j| self.clearance(j) >= 0.0)
     }
 
     /// Fills `residual` with `b - A value`, `work` with the same rounded, and `sizes`.

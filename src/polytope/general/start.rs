@@ -1,19 +1,15 @@
-//! What is settled once, when the set is built: a point near the origin, and how far the set reaches.
+//! Where the simplex method starts, and how far the set reaches, which is settled when it is built.
 
 use super::engine;
 use super::form::Form;
 use super::program::Program;
 use super::simplex::{End, Simplex};
-use crate::error::{Error, ErrorKind, Result, fail};
-use crate::kernel::compressed::Compressed;
+use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::{dense, memory};
 
 /// Constraints that disagree by more than this many times the rounding of their data, some 1e-11
 /// of their terms, admit no point that a solve could keep feasible.
 pub(super) const MOST_LEEWAY: f64 = 1e4;
-
-/// Slacks count for little in the size of a point, but enough to keep them off generous bounds.
-const SLACK_WEIGHT: f64 = 1.0 / 1024.0;
 
 /// Far more pivots than a simplex method needs, which are a few for each row and column.
 pub(super) fn pivot_limit(program: &Program) -> usize {
@@ -23,59 +19,11 @@ pub(super) fn pivot_limit(program: &Program) -> usize {
 /// A point in inner coordinates, and columns from which the simplex method can start there.
 pub(super) struct Basis {
     pub(super) point: Vec<f64>,
-    basic: Vec<usize>,
+    pub(super) basic: Vec<usize>,
 }
 
 impl Basis {
-    /// The point whose variables, in the program's units, have the least sum of sizes. No far
-    /// bound takes part in finding it, so it also settles whether the set has a point at all.
-    pub(super) fn near_origin(form: &Form, program: &Program) -> Result<Self> {
-        let (width, n) = (program.width(), form.n);
-        // A coordinate that can have either sign is the sum of a part of each sign.
-        let mut owner = memory::with_capacity(2 * width)?;
-        owner.extend(0..width);
-        owner.extend((0..width).filter(|&j| form.lower[j] < 0.0 && 0.0 < form.upper[j]));
-        let entries = || {
-            let parts = owner.iter().enumerate();
-            parts.flat_map(|(k, &j)| form.columns.lines().line(j).map(move |(i, a)| (k, i, a)))
-        };
-        let of_parts = |side: &[f64]| memory::collected(owner.iter().map(|&j| side[j]));
-        let mut parts = Form {
-            n,
-            columns: Compressed::from_entries(owner.len(), program.rows(), entries)?,
-            totals: memory::copied(&form.totals)?,
-            lower: of_parts(&form.lower)?,
-            upper: of_parts(&form.upper)?,
-        };
-        (width..owner.len()).for_each(|k| (parts.lower[owner[k]], parts.upper[k]) = (0.0, 0.0));
-        let split = Program::new(&parts)?;
-        let mut simplex = Simplex::new(&split, &memory::zeros(split.lower.len())?, &[])?;
-        for (k, &j) in owner.iter().enumerate() {
-            let weight = if j < n { 1.0 } else { SLACK_WEIGHT };
-            simplex.cost[k] = if parts.lower[k] < 0.0 { -weight } else { weight };
-        }
-        engine::consult(&split, &mut simplex, false)?;
-        match simplex.solve(&split, pivot_limit(&split), MOST_LEEWAY)? {
-            End::Optimal => simplex.clean(&split)?,
-            End::Empty(k) => match owner.get(k).filter(|&&j| j < n) {
-                Some(j) => fail!(
-                    Empty,
-                    "the set is empty: the constraints cannot all hold with x[{j}] within its bounds"
-                ),
-                None => {
-                    fail!(Empty, "the set is empty: the rows cannot all hold within the bounds")
-                }
-            },
-            _ => return Err(defeated()),
-        }
-        let Self { point: shares, mut basic } = Self::of(&simplex, &parts, &split)?;
-        let mut point = memory::zeros(width)?;
-        owner.iter().zip(shares).for_each(|(&j, share)| point[j] += share);
-        basic.iter_mut().for_each(|k| *k = owner[*k]);
-        Ok(Self { point, basic })
-    }
-
-    fn of(simplex: &Simplex, form: &Form, program: &Program) -> Result<Self> {
+    pub(super) fn of(simplex: &Simplex, form: &Form, program: &Program) -> Result<Self> {
         let value = |j| program.unscaled(j, simplex.value[j], form.bounds());
         let mut basic = memory::copied(&simplex.factor.basic)?;
         basic.retain(|&j| j < program.width());
@@ -92,7 +40,7 @@ impl Basis {
     }
 }
 
-fn defeated() -> Error {
+pub(super) fn defeated() -> Error {
     Error::new(ErrorKind::Oracle, "no vertex was found; the constraints are too ill-conditioned")
 }
 

@@ -1,7 +1,7 @@
 //! The three polytopes that are posed as networks.
 
 use super::oracle::Routed;
-use super::{Network, Problem};
+use super::{Network, Problem, balance};
 use crate::error::{Result, fail};
 use crate::kernel::dense::exact_sum;
 use crate::kernel::memory;
@@ -34,7 +34,7 @@ impl Polytope {
                 "the set is unbounded: node {node} is on a cycle of arcs with no capacity limit"
             );
         }
-        let start = Routed::new(&problem)?;
+        let (start, mended) = balance::route(&problem)?;
         if let Some((node, amount)) = start.stranded() {
             let sent = exact_sum(supply.iter().map(|amount| amount.max(0.0)));
             let wanted = exact_sum(supply.iter().map(|amount| (-amount).max(0.0)));
@@ -45,8 +45,15 @@ impl Polytope {
             );
         }
         let unit = (0..graph.arcs()).map(|a| problem.capacity(a)).filter(|&limit| limit > 0.0);
-        let two_level = in_whole_units(unit, supply);
-        Ok(Self::of(Network::new("flow polytope", graph.arcs(), two_level, &problem, start)?))
+        let two_level = in_whole_units(unit, mended.as_deref().unwrap_or(supply));
+        Ok(Self::of(Network::new(
+            "flow polytope",
+            graph.arcs(),
+            two_level,
+            &problem,
+            start,
+            mended,
+        )?))
     }
 
     /// The nonnegative tables, row by row, whose rows add up to `supply` and columns to `demand`.
@@ -65,17 +72,26 @@ impl Polytope {
         let balance = memory::collected((0..nodes).map(balance))?;
         let graph = Graph { nodes, tail: &tail, head: &head };
         let problem = Problem { graph, capacity: &[], supply: &balance };
-        let start = Routed::new(&problem)?;
+        let (start, mended) = balance::route(&problem)?;
         if start.stranded().is_some() {
             let [sent, wanted] = [supply, demand].map(|side| exact_sum(side.iter().copied()));
             fail!(
                 Empty,
-                "the plan is infeasible: supply adds up to {sent:?} but demand to {wanted:?}"
+                "the plan is infeasible: supply adds up to {sent:?} but demand to {wanted:?}, a difference of {:.3e}",
+                (sent - wanted).abs()
             );
         }
+        let (supply, demand) = mended.as_ref().unwrap_or(&balance).split_at(sources);
         let two_level = in_whole_units(supply.iter().copied(), demand)
             || in_whole_units(demand.iter().copied(), supply);
-        Ok(Self::of(Network::new("transportation polytope", cells, two_level, &problem, start)?))
+        Ok(Self::of(Network::new(
+            "transportation polytope",
+            cells,
+            two_level,
+            &problem,
+            start,
+            mended,
+        )?))
     }
 
     /// The hull of the matchings of a bipartite graph, or of its `perfect` ones.
@@ -121,7 +137,7 @@ impl Polytope {
                 "there is no perfect matching: a largest one leaves out {side} node {node}"
             );
         }
-        Ok(Self::of(Network::new("matching polytope", edges, true, &problem, start)?))
+        Ok(Self::of(Network::new("matching polytope", edges, true, &problem, start, None)?))
     }
 }
 

@@ -1,10 +1,12 @@
 //! Flows in a network, with transportation plans and bipartite matchings as cases of them.
 
+mod balance;
 mod kinds;
 mod oracle;
 mod tree;
 
 use super::graph::Graph;
+use super::polyhedron::largest_excess;
 use super::shape::{Equalities, Oracle, Shape};
 use super::slack;
 use crate::error::Result;
@@ -14,6 +16,7 @@ use oracle::{FlowOracle, Routed};
 use std::sync::Arc;
 
 /// A flow problem with checked data and no cycle of unlimited arcs.
+#[derive(Clone, Copy)]
 struct Problem<'a> {
     graph: Graph<'a>,
     /// Empty if no arc has a limit.
@@ -37,26 +40,35 @@ struct Network {
     capacity: Vec<f64>,
     columns: Compressed,
     totals: Vec<f64>,
+    /// The supplies as they were given, if `totals` had to be mended.
+    stated: Option<Vec<f64>>,
     start: Routed,
 }
 
 impl Network {
-    /// `start` routes all of the problem's supply; the first `n` arcs are the user's variables.
+    /// `start` routes all of the problem's supply, or the `mended` one. The first `n` arcs are the user's variables.
     fn new(
         name: &'static str,
         n: usize,
         two_level: bool,
         problem: &Problem,
         start: Routed,
+        mended: Option<Vec<f64>>,
     ) -> Result<Self> {
         let rows = problem.graph.nodes - usize::from(n < problem.graph.arcs());
+        let supply = memory::copied(&problem.supply[..rows])?;
+        let (totals, stated) = match mended {
+            Some(mended) => (mended, Some(supply)),
+            None => (supply, None),
+        };
         Ok(Self {
             name,
             n,
             two_level,
             capacity: memory::copied(problem.capacity)?,
             columns: problem.graph.incidence(rows)?,
-            totals: memory::copied(&problem.supply[..rows])?,
+            totals,
+            stated,
             start,
         })
     }
@@ -89,6 +101,17 @@ impl Shape for Network {
 
     fn embed(&self, x: &[f64], z: &mut [f64]) -> Result<()> {
         slack::embed(self.columns.lines(), &self.totals, x, z)
+    }
+
+    fn violation(&self, x: &[f64]) -> Result<Option<f64>> {
+        let Some(stated) = &self.stated else { return Ok(None) };
+        let mut missing = memory::copied(stated)?;
+        for (a, flow) in x.iter().enumerate() {
+            self.columns.lines().line(a).for_each(|(node, sign)| missing[node] -= sign * flow);
+        }
+        let limit = |a| self.capacity.get(a).copied().unwrap_or(f64::INFINITY);
+        let arcs = (0..x.len()).map(|a| (x[a], [0.0, limit(a)]));
+        Ok(Some(largest_excess(arcs.chain(missing.iter().map(|&amount| (amount, [0.0; 2]))))))
     }
 
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {

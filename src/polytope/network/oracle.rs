@@ -16,7 +16,7 @@ use crate::polytope::shape::Oracle;
 use std::sync::Arc;
 
 /// Supplies that were computed, say by dividing by their sum, balance only to some dozens of
-/// roundings of their total. More than that is a fault in the data.
+/// roundings of their total. That much needs no mending.
 const IMBALANCE: f64 = 64.0 * f64::EPSILON;
 
 /// The data arrive rounded, so a flow this near a bound, relative to all the flow, is meant to be
@@ -111,6 +111,21 @@ impl Routed {
 
     fn unrouted(&self) -> impl Iterator<Item = i128> {
         self.tree.loads()[self.arcs..].iter().map(|load| load.flow)
+    }
+
+    /// What could not be routed, as a share of all supplies and demands.
+    pub(super) fn stranded_share(&self) -> f64 {
+        self.unrouted().sum::<i128>() as f64 / self.volume as f64
+    }
+
+    /// Routes as much as before, with the least flow on the arcs from `first` on.
+    pub(super) fn spare(&mut self, first: usize) {
+        // Routing one more unit takes at most two of those arcs, as they all meet in one node.
+        self.tree.minimise(|a| i128::from(a >= first) + 2 * i128::from(a >= self.arcs));
+    }
+
+    pub(super) fn flow(&self, arc: usize) -> f64 {
+        self.format.real(self.tree.loads()[arc].flow)
     }
 
     /// Unless the flow is feasible to rounding: the node furthest off balance, and by how much.

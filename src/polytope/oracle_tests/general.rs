@@ -185,6 +185,7 @@ fn compare_with_other_units(seed: usize) -> bool {
         cost[..n].fill_with(|| 2.0 * rng.f64() - 1.0);
         let (best, terms) = dense::dot_and_terms(&cost, &plain.vertex(&cost, None));
         cost.iter_mut().zip(&units).for_each(|(cost, unit)| *cost /= unit);
+        cost.resize(scaled.lower.len(), 0.0);
         let z = scaled.vertex(&cost, None);
         let (error, shortfall) =
             (dense::dot(&cost, &z) - best, scaled.oracle.shortfall(&cost, &z).unwrap());

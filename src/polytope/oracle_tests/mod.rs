@@ -4,6 +4,7 @@ mod combinatorial;
 mod enumerate;
 mod general;
 mod networks;
+mod rounded;
 mod unbounded;
 mod weights;
 

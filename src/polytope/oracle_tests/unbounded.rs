@@ -25,7 +25,7 @@ fn open_set(trial: usize, most: usize, far: f64, rng: &mut Rng) -> (Constraints,
     (set, point)
 }
 
-fn near_origin(polytope: &Polytope) -> Vec<f64> {
+pub(super) fn near_origin(polytope: &Polytope) -> Vec<f64> {
     let mut z = vec![0.0; polytope.width()];
     assert!(polytope.shape().near_origin(&mut z).unwrap());
     z
@@ -132,6 +132,18 @@ fn a_budget_starts_sparse_if_its_weights_have_one_sign_and_spread_if_not() {
     assert_eq!(start(&[0.0; 4], &[0.5; 4]), [0.5, 0.5, 0.0, 0.0]);
     assert_eq!(start(&[-1e15; 4], &[1e15; 4]), [0.25; 4]);
     assert_eq!(start(&[-1e15; 3], &[1e15, -1.0, 0.5]), [1.5, -1.0, 0.5]);
+}
+
+#[test]
+fn generous_bounds_on_one_group_of_rows_do_not_magnify_another() {
+    for far in [1e12, 1e15, INFINITY] {
+        let rows = vec![(vec![1.0, 1.0, 0.0, 0.0], [1.0; 2]), (vec![0.0, 0.0, 1.0, 1.0], [1.0; 2])];
+        let bounds = vec![[0.0, 1.0], [0.0, 1.0], [-far, far], [-far, far]];
+        assert_eq!(
+            Probe::new(&Constraints { rows, bounds }.polyhedron().unwrap()).totals,
+            [1.0; 2]
+        );
+    }
 }
 
 #[test]

@@ -1,0 +1,162 @@
+//! Finds the rows that follow from others but for the rounding of their entries.
+//!
+//! Taken at its word, such a row cuts the set along a plane that the rounding errors chose.
+
+use super::factor::Factor;
+use crate::error::{Result, fail};
+use crate::kernel::compressed::{Compressed, SparseLines};
+use crate::kernel::{dense, memory};
+use crate::polytope::DATA_PRECISION;
+use crate::polytope::polyhedron::{ALL, Constraints, Interval, divided};
+use crate::polytope::scale::normaliser;
+
+/// Elimination magnifies rounding, but not to this share of a row. It spares most rows a closer look.
+const SURELY_INDEPENDENT: f64 = 1e-3;
+
+/// One trial error may leave this many times less than is usual in some one of many columns.
+const BAD_LUCK: f64 = 1e4;
+
+/// A row that was left out, and the others that add up to it, with their weights.
+pub(super) struct Redundant {
+    row: usize,
+    sum: Vec<(usize, f64)>,
+}
+
+impl Redundant {
+    /// Fails unless the row holds at `x`, a point of the other rows, as far as their rounding tells.
+    pub(super) fn require_at(&self, stated: &Constraints, x: &[f64]) -> Result<()> {
+        let Self { row, sum } = self;
+        let rounding = |&(i, weight): &(usize, f64)| weight.abs() * stated.rounding_at(i, x);
+        let allowed = stated.rounding_at(*row, x) + sum.iter().map(rounding).sum::<f64>();
+        let ([low, high], value) = (stated.sides[*row], stated.rows.lines().dot(*row, x));
+        let miss = (low - value).max(value - high);
+        if miss > allowed {
+            fail!(
+                Empty,
+                "the set is empty: row {row} cannot lie between {low:?} and {high:?}, as the other \
+                 constraints hold it at {value:?}; it is off by {miss:.3e}"
+            );
+        }
+        Ok(())
+    }
+}
+
+/// Takes the redundant rows' `sides` away. Entries are compared in units that give each of the
+/// balanced `columns` a largest entry of 1.
+pub(super) fn remove(
+    stated: &Constraints,
+    sides: &mut [Interval],
+    bounds: &[Interval],
+    columns: SparseLines,
+) -> Result<Vec<Redundant>> {
+    let (mut removed, rows) = (Vec::new(), stated.rows.lines());
+    join_opposites(stated, sides, &mut removed)?;
+
+    let unit = |j| normaliser(columns.line(j).fold(0.0, |most, entry| entry.1.abs().max(most)));
+    let unit = memory::collected((0..rows.width).map(unit))?;
+    let moving = |i| {
+        let scaled = rows.line(i).map(|(j, entry)| (j, entry * unit[j]));
+        scaled.filter(|&(j, entry)| entry != 0.0 && bounds[j][0] < bounds[j][1])
+    };
+    let largest = |i| moving(i).fold(0.0, |most, term| term.1.abs().max(most));
+    let size = &memory::collected((0..sides.len()).map(largest))?;
+    let entries = || (0..size.len()).flat_map(|i| moving(i).map(move |(j, a)| (i, j, a / size[i])));
+    let scaled = Compressed::from_entries(sides.len(), rows.width, entries)?;
+    let scaled = scaled.lines();
+
+    // Equalities come first, as only they imply others, and sparse ones first limits fill. Of like
+    // rows the one with the largest total goes, since what it then misses matters least there.
+    let mut order = memory::collected(0..sides.len())?;
+    order.retain(|&i| sides[i] != ALL);
+    order.sort_unstable_by_key(|&i| {
+        let [low, high] = sides[i];
+        (low < high, scaled.line(i).len(), (low / size[i]).abs().to_bits(), i)
+    });
+    let equalities = order.partition_point(|&i| sides[i][0] == sides[i][1]);
+    let mut factor = Factor::new(rows.width)?;
+    factor.begin(scaled, &order[..equalities]);
+    for (rank, &row) in order.iter().enumerate() {
+        let largest = factor.reduce(scaled.line(row));
+        if largest < SURELY_INDEPENDENT
+            && let Some(mut sum) = as_sum(&factor, scaled, row)?
+        {
+            sum.iter_mut().for_each(|(i, weight)| *weight *= size[row] / size[*i]);
+            memory::push(&mut removed, Redundant { row, sum })?;
+            sides[row] = ALL;
+        } else if rank < equalities {
+            factor.take(row, largest)?;
+        }
+    }
+    Ok(removed)
+}
+
+/// The weights with which the rows in `factor` add up to `row`, if they leave no more of it than
+/// they leave of a trial error as large as the rounding of the sum's terms.
+fn as_sum(factor: &Factor, rows: SparseLines, row: usize) -> Result<Option<Vec<(usize, f64)>>> {
+    let (mut solved, mut error) = (memory::zeros(rows.width)?, memory::zeros(rows.width)?);
+    rows.line(row).for_each(|(j, entry)| solved[j] = entry);
+    factor.solve(&mut solved);
+    let mut sum = Vec::new();
+    for (place, &weight) in solved.iter().enumerate().filter(|entry| *entry.1 != 0.0) {
+        factor.line_at(place).map_or(Ok(()), |i| memory::push(&mut sum, (i, weight)))?;
+    }
+    for &(i, weight) in sum.iter().chain(&[(row, 1.0)]) {
+        let sized = |j: usize, term: f64| term.copysign(dense::irregular(j as u64));
+        rows.line(i).for_each(|(j, a)| error[j] += sized(j, DATA_PRECISION * weight * a));
+    }
+    let mut moved = memory::copied(&error)?;
+    factor.solve(&mut moved);
+    let left = || (0..rows.width).filter(|&j| factor.line_at(j).is_none());
+    let noise = |j: usize| moved[j].abs().max(error[j].abs());
+    let most = left().map(noise).fold(dense::max_abs(&error), f64::max);
+    // A small entry that nothing cancels is no rounding, and its variable may be large.
+    let is_noise = |j: usize| solved[j].abs() <= most.min(BAD_LUCK * noise(j) + f64::EPSILON);
+    Ok(left().all(is_noise).then_some(sum))
+}
+
+/// Makes one row of parallel inequalities that leave no more room between them than rounding.
+fn join_opposites(
+    stated: &Constraints,
+    sides: &mut [Interval],
+    removed: &mut Vec<Redundant>,
+) -> Result<()> {
+    let terms = |i| stated.rows.lines().line(i).filter(|term| term.1 != 0.0);
+    let first = |i| terms(i).next().map_or(0.0, |term| term.1);
+    let direction = |i| {
+        let first = first(i);
+        terms(i).map(move |(j, entry)| (j, entry / first))
+    };
+    // Parallel rows get all but the same key whatever their units, so sorting brings them together.
+    let mark = |(j, ratio): (usize, f64)| {
+        dense::irregular(j as u64) * (ratio.abs().ln() + if ratio < 0.0 { 2.0 } else { 1.0 })
+    };
+    let mut keyed =
+        memory::collected((0..sides.len()).map(|i| (direction(i).map(mark).sum::<f64>(), i)))?;
+    keyed.retain(|&(_, i)| sides[i][0] < sides[i][1] && sides[i] != ALL && first(i) != 0.0);
+    keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+    let alike = |(a, b): ((usize, f64), (usize, f64))| {
+        a.0 == b.0 && (a.1 - b.1).abs() <= DATA_PRECISION * a.1.abs()
+    };
+    let parallel =
+        |i, k| terms(i).count() == terms(k).count() && direction(i).zip(direction(k)).all(alike);
+    for group in keyed.chunk_by(|a, b| parallel(a.1, b.1)) {
+        let kept = group[0].1;
+        let weight = |row| first(row) / first(kept);
+        let each = group.iter().map(|&(_, row)| divided(sides[row], weight(row)));
+        let [low, high] = each.fold(ALL, |a, b| [a[0].max(b[0]), a[1].min(b[1])]);
+        let room = high - low;
+        if room.is_finite() && room <= stated.rounding(kept, low.abs()) {
+            // Sides that have crossed meet where the row that stays allows.
+            let meeting = (low + room / 2.0).clamp(sides[kept][0], sides[kept][1]);
+            sides[kept] = if room < 0.0 { [meeting; 2] } else { [low, high] };
+            for &(_, row) in &group[1..] {
+                memory::push(
+                    removed,
+                    Redundant { row, sum: memory::copied(&[(kept, weight(row))])? },
+                )?;
+                sides[row] = ALL;
+            }
+        }
+    }
+    Ok(())
+}
