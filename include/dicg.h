@@ -402,7 +402,7 @@ int32_t dicg_polytope_matching(size_t left,
 /**
  * The transportation polytope: x[i * sinks + j] >= 0 goes from source i to sink j, row i adds up
  * to supply[i] and column j to demand[j].
- * Errors: DICG_ERROR_EMPTY if the two totals differ by more than rounding.
+ * Errors: DICG_ERROR_EMPTY if the two totals differ by more than rounding in single precision.
  */
 int32_t dicg_polytope_transportation(size_t sources,
                                      size_t sinks,
@@ -592,8 +592,8 @@ int32_t dicg_objective_callback_pair(size_t n,
 int32_t dicg_objective_asked(size_t n, dicg_objective **out);
 
 /**
- * x'Qx/2 + q'x. Q is dense, n by n and positive semidefinite; one that is not symmetric is
- * refused. q has n entries, or is NULL for none.
+ * x'Qx/2 + q'x. Q is dense, n by n and positive semidefinite; one that is asymmetric beyond
+ * single precision is refused. q has n entries, or is NULL for none.
  */
 int32_t dicg_objective_quadratic(size_t n, const double *Q, const double *q, dicg_objective **out);
 

@@ -33,6 +33,7 @@ mod objective;
 mod polytope;
 mod progress;
 mod require;
+mod run;
 mod solver;
 
 pub use error::{CallbackError, Error, ErrorKind, Result};

@@ -176,10 +176,14 @@ fn an_asymmetric_q_is_refused_and_negative_curvature_voids_the_bound() {
         &["not symmetric"],
     );
 
-    let concave = Matrix::dense(array![[1.0, 0.0], [0.0, -1.0]]).unwrap();
+    let concave = Matrix::dense(array![[1.0, 0.0], [0.0, -2.0]]).unwrap();
     let (edge, concave) =
         (Polytope::simplex(2, 1.0).unwrap(), Objective::quadratic(&concave, &[-5.0, 0.0]).unwrap());
-    refused(solver(&edge, &concave, "auto", &[1.0, 0.0]).solve(), ErrorKind::NotConvex, &["row 1"]);
+    refused(
+        solver(&edge, &concave, "auto", &[1.0, 0.0]).solve(),
+        ErrorKind::NotConvex,
+        &["negative curvature"],
+    );
     let saddle = Matrix::dense(array![[1.0, 3.0, 3.0], [3.0, 1.0, 0.0], [3.0, 0.0, 1.0]]).unwrap();
     for method in METHODS.into_iter().filter(|&method| method != "face_monotone") {
         let mut solver = solver(

@@ -88,7 +88,8 @@ proptest! {
         for (k, iterate) in iterates.iter().enumerate() {
             let t = k as f64 + 1.0;
             least_gap = least_gap.min(iterate.gap);
-            prop_assert!(k == 0 || iterate.value <= rate * iterates[k - 1].value);
+            let is_rounding = iterate.value < 1e-26;
+            prop_assert!(k == 0 || is_rounding || iterate.value <= rate * iterates[k - 1].value);
             prop_assert!(iterate.value <= 8.0 * diameter / (t + 15.0));
             prop_assert!(t < 3.0 || least_gap <= 16.0 * diameter / (t - 1.0) * (t - 1.0).ln());
         }

@@ -106,8 +106,8 @@ pub unsafe extern "C" fn dicg_objective_asked(n: usize, out: *mut *mut dicg_obje
     unsafe { give(out, || Objective::asked(n)) }
 }
 
-/// x'Qx/2 + q'x. Q is dense, n by n and positive semidefinite; one that is not symmetric is
-/// refused. q has n entries, or is NULL for none.
+/// x'Qx/2 + q'x. Q is dense, n by n and positive semidefinite; one that is asymmetric beyond
+/// single precision is refused. q has n entries, or is NULL for none.
 #[unsafe(no_mangle)]
 #[allow(non_snake_case)]
 pub unsafe extern "C" fn dicg_objective_quadratic(

@@ -6,7 +6,7 @@ use super::pointer::{UserData, array, checked, give, handle, put, put_array, rel
 use super::polytope::dicg_polytope;
 use super::status::{self, DICG_ERROR_INVALID, DICG_OK};
 use crate::error::{Result, fail};
-use crate::method::watch::{LogFn, ProgressFn};
+use crate::run::watch::{LogFn, ProgressFn};
 use crate::{Progress, Solver, require};
 use std::ffi::{c_char, c_void};
 use std::ops::ControlFlow;

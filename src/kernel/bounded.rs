@@ -11,6 +11,9 @@ pub(crate) const AT_LOWER: u8 = 1;
 /// In a face: the coordinate is held at its upper bound.
 pub(crate) const AT_UPPER: u8 = 2;
 
+/// Coordinates whose rooms differ by this share block a step together.
+pub(crate) const TIE: f64 = 1e-13;
+
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds<'a> {
     pub(crate) lower: &'a [f64],
@@ -201,8 +204,7 @@ pub(crate) fn room(x: &[f64], direction: &Vector, bounds: Bounds) -> f64 {
     rooms.fold(f64::INFINITY, smaller)
 }
 
-/// Writes `x + step * direction`, never beyond a bound. Where the direction is sparse, the other
-/// entries of `out` are left as they are.
+/// Writes `x + step * direction`, never beyond a bound.
 pub(crate) fn advance(
     x: &[f64],
     step: f64,
@@ -216,6 +218,7 @@ pub(crate) fn advance(
         return dense_advance(x, step, d, bounds, snap, out);
     };
     let mut placed = Placed::default();
+    out.copy_from_slice(x);
     for &i in support {
         let (next, excess) = advanced(x[i], step * d[i], bounds.lower[i], bounds.upper[i], snap);
         placed.moved |= next != x[i];

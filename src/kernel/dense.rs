@@ -25,6 +25,35 @@ simd! {
         total(sum)
     }
 
+    /// The sum, and the sum of the entries' sizes.
+    pub(crate) fn sum_and_terms(a: &[f64]) -> (f64, f64) {
+        let (mut sum, mut terms) = ([0.0; LANES], [0.0; LANES]);
+        by_lanes([a], |lane, [a]| {
+            sum[lane] += a;
+            terms[lane] += a.abs();
+        });
+        (total(sum), total(terms))
+    }
+
+    /// For two points and their gradients, with `s` and `y` the differences: the sums of `|g x|`,
+    /// `|y x|` and `|y s|` where `s` is not 0. `x` and `g` are the first point's, but `x` counts as
+    /// at least epsilon.
+    pub(crate) fn secant_terms(points: [&[f64]; 2], gradients: [&[f64]; 2]) -> [f64; 3] {
+        let [mut first, mut response, mut work] = [[0.0; LANES]; 3];
+        by_lanes([points[0], points[1], gradients[0], gradients[1]], |lane, [x, next, g, later]| {
+            let size = if next == x { 0.0 } else { x.abs() + f64::EPSILON };
+            first[lane] += g.abs() * size;
+            response[lane] += (later - g).abs() * size;
+            work[lane] += ((later - g) * (next - x)).abs();
+        });
+        [total(first), total(response), total(work)]
+    }
+
+    /// `out = a * b`, entry by entry.
+    pub(crate) fn set_product(out: &mut [f64], a: &[f64], b: &[f64]) {
+        out.iter_mut().zip(a).zip(b).for_each(|((out, a), b)| *out = a * b);
+    }
+
     pub(crate) fn max_abs(a: &[f64]) -> f64 {
         let mut most = [0.0; LANES];
         by_lanes([a], |lane, [a]| most[lane] = larger(most[lane], a.abs()));

@@ -3,7 +3,7 @@
 use super::Outcome;
 use super::conditional_gradient::conditional_gradient;
 use super::face_monotone::face_monotone;
-use super::run::Run;
+use crate::run::Run;
 
 /// The place in the schedule.
 #[derive(Default)]

@@ -1,12 +1,12 @@
 //! The default method: fast steps for as long as they keep halving the gap, and ever longer
 //! rounds of Algorithm 4, which carry the guarantee, whenever they do not.
 
+use super::Outcome;
 use super::conditional_gradient::conditional_gradient;
 use super::dyadic::{Test, dyadic_step};
 use super::face_monotone::face_monotone;
 use super::fast_steps::FastSteps;
-use super::run::Run;
-use super::{Flow, Outcome};
+use crate::run::{Flow, Run};
 
 /// The dyadic opening ends after this many steps of one size.
 const OPENING_PATIENCE: u32 = 4;
@@ -34,6 +34,7 @@ struct Pace {
     rounds: u32,
     mark: Option<f64>,
     waited: u64,
+    is_at_rest: bool,
 }
 
 /// The steps left in each phase of a round.
@@ -65,7 +66,12 @@ pub(super) async fn auto(run: &mut Run, auto: &mut Auto) -> Outcome {
         let length = FIRST_ROUND << pace.rounds.min(40);
         while pace.waited < if in_tangent { TANGENT_PATIENCE * length } else { length } {
             steps.anywhere(run, in_tangent).await?;
-            pace.see(run.certificate.gap.value, run.stall.idle > 2);
+            if !std::mem::replace(&mut pace.is_at_rest, run.pace.is_at_rest()) && pace.is_at_rest {
+                // A step of another kind may find what these cannot, such as an entry that is
+                // far too near a wall to move at their speed.
+                conditional_gradient(run, &mut 1).await?;
+            }
+            pace.see(run.certificate.gap().value, run.pace.idle() > 2);
         }
 
         let share = length.div_ceil(PAPER_SHARE);
@@ -98,7 +104,7 @@ impl Pace {
 async fn dyadic_opening(run: &mut Run) -> Flow {
     if run.is_at_vertex().await? {
         let (mut size, mut unchanged, mut width) = (1.0, 0, OPENING_WIDTH);
-        while unchanged < OPENING_PATIENCE && width >= OPENING_WIDTH && run.stall.idle == 0 {
+        while unchanged < OPENING_PATIENCE && width >= OPENING_WIDTH && run.pace.idle() == 0 {
             let before = size;
             dyadic_step(run, &mut size, Test::Slope).await?;
             unchanged = if size < before { 0 } else { unchanged + 1 };

@@ -1,22 +1,22 @@
 //! The paper's third baseline: away steps from an explicit decomposition of the point.
 
+use super::Outcome;
 use super::di_away::{aim_away, away_gap};
-use super::line_search::Search;
-use super::run::Run;
-use super::{Flow, Outcome};
 use crate::progress::StepKind;
+use crate::run::line_search::Search;
+use crate::run::{Flow, Run};
 
 pub(super) async fn away(run: &mut Run) -> Outcome {
     loop {
         run.forward_vertex().await?;
-        run.atoms.ensure(&run.point.z)?;
-        let worst = run.atoms.worst(&run.point.cost, &mut run.away);
+        run.atoms.ensure(run.gate.point().z())?;
+        let worst = run.atoms.worst(run.gate.point().cost(), &mut run.away);
         let limit = run.atoms.room_away_from(worst);
 
-        if run.certificate.gap.value > away_gap(run) || limit.is_infinite() {
+        if run.certificate.gap().value > away_gap(run) || limit.is_infinite() {
             forward_step(run).await?;
         } else {
-            let search = Search { limit: Some(limit), ..aim_away(run) };
+            let search = Search { room: Some(limit), ..aim_away(run) };
             let step = run.line_search(search).await?;
             run.atoms.shift(worst, -step.length, step.blocked);
         }

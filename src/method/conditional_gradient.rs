@@ -1,8 +1,8 @@
 //! Algorithm 2: the classical conditional gradient method with line search.
 
-use super::run::Run;
-use super::{Flow, Outcome};
+use super::Outcome;
 use crate::progress::StepKind;
+use crate::run::{Flow, Run};
 
 /// Takes `steps` steps, counting them down, or fewer if it cannot move.
 pub(super) async fn conditional_gradient(run: &mut Run, steps: &mut u64) -> Flow {

@@ -1,13 +1,13 @@
 //! Conjugate directions from the face oracle alone: each new direction is made conjugate to the
 //! last few that lie in the point's face, with gradient differences for Hessian products.
 
-use super::Flow;
-use super::line_search::{Search, Step};
-use super::run::Run;
 use crate::error::Result;
 use crate::kernel::bounded::{self, FREE};
 use crate::kernel::{dense, memory, vector::Vector};
 use crate::progress::StepKind;
+use crate::run::Flow;
+use crate::run::Run;
+use crate::run::line_search::{Search, Step};
 
 /// Once the stored directions span the face, conjugation leaves only rounding, which does not keep
 /// the equalities. A direction is dropped when it leaks by this many epsilons of its own size.
@@ -37,15 +37,15 @@ impl Conjugates {
 
     /// Searches along the pairwise `run.direction` made conjugate, or along itself where that fails.
     pub(super) async fn step(&mut self, run: &mut Run) -> Flow<Step> {
-        let depth = run.settings.depth(run.point.z.len());
+        let depth = run.settings.depth(run.gate.point().z().len());
         self.keep_in_face(run, depth);
         let search = Search { tolerance: TOLERANCE, ..self.conjugate(run)? };
-        self.entries[self.len].change.copy_from_slice(&run.point.cost);
+        self.entries[self.len].change.copy_from_slice(run.gate.point().cost());
         let step = run.line_search(search).await?;
 
         let entry = &mut self.entries[self.len];
         dense::scale(&mut entry.change, -1.0);
-        dense::add_scaled(&mut entry.change, 1.0, &run.point.cost);
+        dense::add_scaled(&mut entry.change, 1.0, run.gate.point().cost());
         entry.direction.copy_from(&run.direction);
         (entry.curvature, entry.leak) = (entry.direction.dot(&entry.change), search.leak);
         if !step.moved() {
@@ -74,7 +74,7 @@ impl Conjugates {
     fn conjugate(&mut self, run: &mut Run) -> Result<Search> {
         let plain = Search::exact(StepKind::Pairwise);
         if self.entries.len() == self.len {
-            let width = run.point.z.len();
+            let width = run.gate.point().z().len();
             let entry = Entry {
                 direction: Vector::zeros(width)?,
                 change: memory::zeros(width)?,
@@ -95,8 +95,8 @@ impl Conjugates {
             leak += weight.abs() * entry.leak;
         }
         let usable = leak * run.direction.max_abs() <= MAX_NOISE * plain.leak * direction.max_abs()
-            && direction.dot(&run.point.cost) < 0.0
-            && bounded::room(&run.point.z, direction, run.domain.layout.bounds()) > 0.0;
+            && direction.dot(run.gate.point().cost()) < 0.0
+            && bounded::room(run.gate.point().z(), direction, run.domain.layout.bounds()) > 0.0;
         if !usable {
             self.clear();
             return Ok(plain);

@@ -1,18 +1,19 @@
 //! For oracles without faces: keeps the vertices found so far, and re-optimises their weights
 //! before it asks the oracle for another.
 
+use super::Outcome;
 use super::away::forward_step;
-use super::line::TIE;
-use super::line_search::Search;
-use super::quasi_newton::QuasiNewton;
-use super::run::Run;
-use super::{Flow, Outcome};
+use super::quasi_newton::{Place, QuasiNewton};
 use crate::Polytope;
 use crate::error::Result;
+use crate::kernel::bounded::TIE;
 use crate::kernel::bounded::{self, Snap};
 use crate::kernel::{dense, memory, vector::Vector};
 use crate::polytope::layout::Layout;
 use crate::progress::StepKind;
+use crate::run::line_search::Search;
+use crate::run::walls::Walls;
+use crate::run::{Flow, Run};
 
 /// The oracle is asked again once the gap among the stored vertices is this share of its last one,
 const INNER_SHARE: f64 = 0.02;
@@ -56,9 +57,9 @@ pub(super) async fn corrective(run: &mut Run, state: &mut Corrective) -> Outcome
 
 /// Steps towards the forward vertex, stores it, and plans the correction.
 async fn add_vertex(run: &mut Run, state: &mut Corrective) -> Flow {
-    let tolerance = run.certificate.tolerance(&run.settings);
-    state.goal = (INNER_SHARE * run.certificate.gap.value).max(tolerance / 2.0);
-    run.atoms.ensure(&run.point.z)?;
+    let tolerance = run.tolerance();
+    state.goal = (INNER_SHARE * run.certificate.gap().value).max(tolerance / 2.0);
+    run.atoms.ensure(run.gate.point().z())?;
     // A vertex that has lost its weight often regains it, so some are kept.
     run.atoms.prune(INNER_STEPS + run.atoms.used().count());
     let (slot, is_new) = forward_step(run).await?;
@@ -100,7 +101,7 @@ impl Weights {
 
     fn price(&mut self, run: &Run) {
         for (slot, cost) in self.cost.iter_mut().enumerate() {
-            *cost = run.atoms.cost(slot, &run.point.cost);
+            *cost = run.atoms.cost(slot, run.gate.point().cost());
             self.simplex.upper[slot] = if run.atoms.holds(slot) { f64::INFINITY } else { 0.0 };
         }
     }
@@ -120,8 +121,10 @@ impl Weights {
             return Ok(false);
         }
         let (weights, bounds) = (&run.atoms.weights, self.simplex.bounds());
+        let walls = &Walls::default();
+        let place = Place { layout: &self.simplex, z: weights, cost: &self.cost, walls };
         let Some(search) =
-            self.newton.propose(&self.simplex, weights, &self.cost, &mut self.direction)?
+            self.newton.propose(place, run.pace.is_restful(), &mut self.direction)?
         else {
             return Ok(false);
         };
@@ -132,9 +135,9 @@ impl Weights {
             run.atoms.add_to(slot, direction, change);
             moved_weight += change.abs();
         });
-        let leak = search.leak + f64::EPSILON * moved_weight;
+        let leak = dense::sum(self.direction.values()).abs() + f64::EPSILON * moved_weight;
         let step = run
-            .line_search(Search { kind: StepKind::Conjugate, limit: Some(limit), leak, ..search })
+            .line_search(Search { kind: StepKind::Conjugate, room: Some(limit), leak, ..search })
             .await?;
         if !self.fits(run) {
             return Ok(false);
@@ -152,7 +155,8 @@ impl Weights {
         );
         dense::set_scaled(&mut run.atoms.weights, 1.0 / dense::sum(&self.next), &self.next);
         self.price(run);
-        self.newton.learn(&self.simplex, step, &run.atoms.weights, &self.cost)?;
+        let place = Place { layout: &self.simplex, z: &run.atoms.weights, cost: &self.cost, walls };
+        self.newton.learn(place, step)?;
         Ok(step.moved())
     }
 }

@@ -1,9 +1,9 @@
 //! The paper's first baseline: decomposition-invariant pairwise steps with line search.
 
 use super::Outcome;
-use super::line_search::Search;
-use super::run::Run;
 use crate::progress::StepKind;
+use crate::run::Run;
+use crate::run::line_search::Search;
 
 pub(super) async fn di_pairwise(run: &mut Run) -> Outcome {
     loop {

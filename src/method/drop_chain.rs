@@ -4,13 +4,13 @@
 //! teaches little. A chain takes such steps on a model of the objective, with the same oracle
 //! calls, and only then searches along their sum.
 
-use super::Flow;
-use super::line::TIE;
-use super::line_search::{Search, Step};
-use super::run::Run;
+use crate::kernel::bounded::TIE;
 use crate::kernel::bounded::{self, FREE, Snap};
 use crate::kernel::{memory, vector::Vector};
 use crate::progress::StepKind;
+use crate::run::Flow;
+use crate::run::Run;
+use crate::run::line_search::{Search, Step};
 
 /// Limits and stop requests are seen only between steps, so a chain is kept this short.
 const MAX_LINKS: usize = 64;
@@ -33,22 +33,22 @@ pub(super) struct DropChain {
 impl DropChain {
     /// Takes note of a step of any kind.
     pub(super) fn see(&mut self, run: &Run, step: Step) {
-        self.curvature = run.line.curvature.max(FADE * self.curvature);
+        self.curvature = run.search.curvature().max(FADE * self.curvature);
         self.streak = if step.blocked { self.streak + 1 } else { 0 };
     }
 
     /// After a run of drop steps: searches along a chain that begins with the pairwise
     /// `run.direction`. `None`, with the direction intact, if a plain step is due.
     pub(super) async fn step(&mut self, run: &mut Run, in_face: bool) -> Flow<Option<Step>> {
-        if self.streak < 2 || self.curvature == 0.0 || run.objective.is_built_in() {
+        if self.streak < 2 || self.curvature == 0.0 || run.gate.objective().is_built_in() {
             return Ok(None);
         }
         if self.end.is_empty() {
-            self.sum = Vector::zeros(run.point.z.len())?;
+            self.sum = Vector::zeros(run.gate.point().z().len())?;
         }
-        memory::assign(&mut self.next, &run.point.z)?;
-        memory::assign(&mut self.cost, &run.point.cost)?;
-        memory::assign(&mut self.end, &run.point.z)?;
+        memory::assign(&mut self.next, run.gate.point().z())?;
+        memory::assign(&mut self.cost, run.gate.point().cost())?;
+        memory::assign(&mut self.end, run.gate.point().z())?;
         self.sum.clear();
 
         let (mut links, mut length) = (0, 0.0);
@@ -58,8 +58,11 @@ impl DropChain {
             if links >= self.streak.min(MAX_LINKS) {
                 break;
             }
-            run.domain.minimise(&self.cost, in_face.then_some(&run.face), &mut run.forward).await?;
-            run.domain.maximise(&self.cost, &run.face, &mut run.away).await?;
+            let centre = (!run.layout().is_bounded()).then_some(&self.end[..]);
+            run.domain
+                .minimise_near(centre, &self.cost, in_face.then_some(&run.face), &mut run.forward)
+                .await?;
+            run.domain.maximise(centre, &self.cost, &run.face, &mut run.away).await?;
             run.direction.set_difference(&run.forward, &run.away);
         }
         if links == 0 {
@@ -70,10 +73,11 @@ impl DropChain {
         run.direction.clear();
         self.sum.for_each(|i, sum| {
             *run.direction.entry(i) =
-                if run.face[i] == FREE { sum } else { self.end[i] - run.point.z[i] };
+                if run.face[i] == FREE { sum } else { self.end[i] - run.gate.point().z()[i] };
         });
         let leak = f64::EPSILON * (1.0 + length);
-        let step = run.line_search(Search::predicted(StepKind::Pairwise, leak, true)).await?;
+        let step =
+            run.line_search(Search { leak, ..Search::predicted(StepKind::Pairwise, true) }).await?;
         if step.blocked {
             self.streak += links - 1;
         }

@@ -1,11 +1,12 @@
 //! Algorithm 1: pairwise steps whose size is a power of two that never grows, for 2-level polytopes.
 
-use super::run::Run;
-use super::{Flow, Outcome};
+use super::Outcome;
+use crate::kernel::memory;
 use crate::progress::StepKind;
+use crate::run::gate::{Gate, Line};
+use crate::run::line_search::Step;
+use crate::run::{Flow, Run};
 
-/// A change of the value below this share of the largest value so far may be rounding.
-const VALUE_NOISE: f64 = 1e-12;
 /// A step this short changes no coordinate of ordinary size.
 const SHORTEST: f64 = f64::EPSILON / 16.0;
 /// On the grid, a moving coordinate ends on its bound or a whole step from it. So whatever is
@@ -37,22 +38,19 @@ pub(super) async fn dyadic(run: &mut Run, size: &mut StepSize) -> Outcome {
 
 pub(super) async fn dyadic_step(run: &mut Run, size: &mut f64, test: Test) -> Flow {
     run.pairwise_direction().await?;
-    run.aim_without_slope()?;
-    run.line.snap = GRID_SNAP;
+    let line = Line { snap: GRID_SNAP, ..run.gate.aim(&run.domain.layout, &run.direction)? };
+    run.require_convexity(line.curvature)?;
 
     let mut trial = *size;
-    while trial >= SHORTEST && !decreases(run, trial, test).await? {
+    while trial >= SHORTEST && !decreases(&mut run.gate, line, trial, test).await? {
         trial /= 2.0;
     }
-    if trial >= SHORTEST && run.accept(trial / 2.0, StepKind::Pairwise) {
-        *size = trial;
-        run.add_drift(0.0);
-        return Ok(());
+    let mut step = Step::refused();
+    if trial >= SHORTEST && run.gate.pass(line)? {
+        (*size, step) = (trial, Step::default().ending(line, trial / 2.0));
     }
-    // Tells a broken objective, which is an error, from the end of the precision.
-    run.evaluate("the current point and near it").await?;
-    run.stall.idle += 4;
-    Ok(())
+    run.gate.forget_trials();
+    Ok(run.count(step, StepKind::Pairwise, 0.0).await?)
 }
 
 /// Whether the objective is lower `trial` along the line. If so, half that step has been probed.
@@ -60,24 +58,21 @@ pub(super) async fn dyadic_step(run: &mut Run, size: &mut f64, test: Test) -> Fl
 /// The trial point may be outside the polytope, and the change there may be rounding. The slope
 /// halfway then decides: for a quadratic it is the same test, and for any convex function it
 /// gives the decrease that Theorem 1 needs.
-async fn decreases(run: &mut Run, trial: f64, test: Test) -> Flow<bool> {
-    let change = if test == Test::Value { run.probe_value(trial).await? } else { None };
-    let noise = VALUE_NOISE * run.line.largest_value;
-    Ok(match change.filter(|change| change.is_finite() && change.abs() > noise) {
-        Some(change) => change < 0.0 && run.probe(trial / 2.0).await?.slope.is_finite(),
-        None => run.probe(trial / 2.0).await?.slope < 0.0,
+async fn decreases(gate: &mut Gate, line: Line<'_>, trial: f64, test: Test) -> Flow<bool> {
+    let change = if test == Test::Value { gate.probe_value(line, trial).await? } else { None };
+    Ok(match change.filter(|change| change.is_finite() && change.abs() > gate.clear_change()) {
+        Some(change) => change < 0.0 && gate.probe(line, trial / 2.0).await?.passes,
+        None => {
+            let halfway = gate.probe(line, trial / 2.0).await?;
+            halfway.slope < 0.0 && halfway.passes
+        }
     })
 }
 
-/// The start that Theorem 1 assumes.
+/// The start that Theorem 1 assumes, and the one step of any method that may go uphill.
 async fn move_to_forward_vertex(run: &mut Run) -> Flow {
     run.forward_vertex().await?;
-    let forward = std::mem::take(&mut run.forward);
-    run.spare().copy_from_slice(forward.values());
-    run.forward = forward;
-    run.try_spare("the vertex that method \"dyadic\" must start from").await?;
-    run.drift = 0.0;
-    run.stall = Default::default();
-    run.count_step(StepKind::Forward);
-    Ok(())
+    let vertex = memory::copied(run.forward.values())?;
+    run.jump(&vertex, "the vertex that method \"dyadic\" must start from").await?;
+    Ok(run.count(Step::leap(), StepKind::Forward, 0.0).await?)
 }

@@ -1,9 +1,9 @@
 //! Algorithm 3: forward and away steps that never leave the point's face.
 
+use super::Outcome;
 use super::di_away::forward_or_away_step;
-use super::run::Run;
-use super::{Flow, Halt, Outcome};
 use crate::progress::{Status, StepKind};
+use crate::run::{Flow, Halt, Run};
 
 /// On its own, the method looks at the gap over the whole polytope after this many steps.
 const STEPS_PER_GAP: u64 = 50;
@@ -12,7 +12,7 @@ const STEPS_PER_GAP: u64 = 50;
 pub(super) async fn face_monotone(run: &mut Run, steps: &mut u64) -> Flow<bool> {
     while *steps > 0 {
         let gap = run.in_face_vertex().await?;
-        if run.certificate.exhausts_face(gap, &run.settings) {
+        if run.exhausts_face(gap) {
             *steps = 0;
             return Ok(true);
         }
@@ -27,8 +27,8 @@ pub(super) async fn face_monotone(run: &mut Run, steps: &mut u64) -> Flow<bool> 
 pub(super) async fn to_the_face_optimum(run: &mut Run) -> Outcome {
     loop {
         run.forward_vertex().await?;
-        let before = run.iterations;
-        if face_monotone(run, &mut { STEPS_PER_GAP }).await? && run.iterations == before {
+        let before = run.limits.iterations();
+        if face_monotone(run, &mut { STEPS_PER_GAP }).await? && run.limits.iterations() == before {
             return Err(Halt::Done(Status::Stalled));
         }
     }

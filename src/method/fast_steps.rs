@@ -1,11 +1,12 @@
 //! The steps that do the default method's work, and the choice between them: in the tangent space
 //! where the equalities are known, and otherwise from the face oracle alone.
 
-use super::Flow;
 use super::conjugates::Conjugates;
 use super::drop_chain::DropChain;
-use super::quasi_newton::QuasiNewton;
-use super::run::Run;
+use super::quasi_newton::{Place, QuasiNewton};
+use crate::polytope::layout::Layout;
+use crate::run::Flow;
+use crate::run::{Run, gate::Gate};
 
 /// Where the oracle costs more than a tangent step, the gap is measured at least this often,
 const STEPS_PER_GAP: u64 = 8;
@@ -46,7 +47,7 @@ impl FastSteps {
     /// One step within the point's face. Returns whether the point moved.
     pub(super) async fn in_face(&mut self, run: &mut Run) -> Flow<bool> {
         let gap = run.in_face_vertex().await?;
-        if run.certificate.exhausts_face(gap, &run.settings) {
+        if run.exhausts_face(gap) {
             return Ok(false);
         }
         run.checkpoint().await?;
@@ -71,16 +72,17 @@ impl FastSteps {
     }
 
     async fn tangent_step(&mut self, run: &mut Run) -> Flow<bool> {
-        let depth = run.settings.depth(run.point.z.len());
+        let depth = run.settings.depth(run.gate.point().z().len());
         let newton = match self.newton.take().filter(|newton| newton.depth() == depth) {
             Some(kept) => self.newton.insert(kept),
             None => self.newton.insert(Box::new(QuasiNewton::new(&run.domain.layout, depth)?)),
         };
-        let expected_gap = self.gap_per_residual * newton.residual;
+        let expected_gap = self.gap_per_residual * newton.residual();
         let measures = run.domain.layout.is_simple()
-            || run.iterations == 0
+            || run.limits.iterations() == 0
             || self.unmeasured >= STEPS_PER_GAP
-            || expected_gap <= NEARLY_THERE * run.certificate.tolerance(&run.settings);
+            || run.is_test_due()
+            || expected_gap <= NEARLY_THERE * run.tolerance();
         if measures {
             run.survey().await?;
         } else {
@@ -88,16 +90,21 @@ impl FastSteps {
             run.checkpoint().await?;
         }
 
-        let layout = &run.domain.layout;
-        let proposal = newton.propose(layout, &run.point.z, &run.point.cost, &mut run.direction)?;
+        let place = place(&run.domain.layout, &run.gate);
+        let proposal = newton.propose(place, run.pace.is_restful(), &mut run.direction)?;
         self.unmeasured += 1;
         if measures {
             (self.gap_per_residual, self.unmeasured) =
-                (run.certificate.gap.value / newton.residual, 0);
+                (run.certificate.gap().value / newton.residual(), 0);
         }
         let Some(search) = proposal else { return Ok(false) };
+        newton.doubted_walls().for_each(|(i, side)| run.gate.pardon(i, side));
         let step = run.line_search(search).await?;
-        newton.learn(&run.domain.layout, step, &run.point.z, &run.point.cost)?;
+        newton.learn(self::place(&run.domain.layout, &run.gate), step)?;
         Ok(step.moved())
     }
+}
+
+fn place<'a>(layout: &'a Layout, gate: &'a Gate) -> Place<'a> {
+    Place { layout, z: gate.point().z(), cost: gate.point().cost(), walls: gate.walls() }
 }

@@ -1,91 +1,173 @@
-//! How freely each coordinate moves in a tangent step: all alike, or each in proportion to its
-//! distance from its bounds.
+//! How far each coordinate moves for a unit of gradient: all alike, or as its own history says.
 //!
-//! The second suits objectives like entropy, whose curvature grows without limit towards the
-//! boundary and whose solutions have coordinates of wildly different sizes. The choice goes to the
-//! metric in which recent steps and their gradient changes are more nearly parallel.
+//! The learnt mobility is the ratio of a coordinate's moves to the changes of its gradient entry,
+//! so it has that coordinate's units. It is also noisy, so it is used only while it foretells new
+//! steps better than the plain one. Beside a wall it is kept in proportion to the distance left,
+//! which is exact for an entropy.
 
-use crate::kernel::dense;
-use crate::polytope::{layout::Layout, tangent::Tangent};
+use crate::error::Result;
+use crate::kernel::{dense, memory};
+use crate::polytope::layout::Layout;
 
-/// Steps at least this share of their prediction give no reason to doubt the plain metric.
-const SHORT_STEP: f64 = 0.6;
-/// Older evidence fades by this factor for each step.
+/// Older steps, and older evidence, fade by this factor for each new one.
 const FADE: f64 = 0.7;
-/// The evidence above which the interior metric is taken up, and below which it is given up. They
-/// are apart because each change costs the stored steps.
-const TO_ENTER: f64 = 1.5;
-const TO_LEAVE: f64 = -1.0;
-/// In the interior metric, a step uses at most this share of the way to a bound.
-const SHARE_OF_ROOM: f64 = 0.99;
+/// The learnt metric fits the next step somewhat better even where it helps nothing, as that step
+/// resembles the last. So it must win by more than this, in the logarithm.
+const HANDICAP: f64 = 1.0;
+/// The learnt metric is taken up when the evidence is above this, and given up below its negative.
+const EVIDENCE: f64 = 1.5;
+/// A coordinate along which no curvature shows gains this factor in mobility with each step.
+const MAX_LEAP: f64 = 1e3;
+
+#[derive(Clone, Copy, Default)]
+struct Estimate {
+    /// Fading sums of the squares of the coordinate's move and of its gradient's change, and of
+    /// their product, each over the step's curvature.
+    moved: f64,
+    felt: f64,
+    agreed: f64,
+    /// 0 until it has moved.
+    mobility: f64,
+    /// From its wall when all this was found; 0 if it had none.
+    distance: f64,
+}
+
+/// A member's part in a step.
+pub(super) struct Secant {
+    pub(super) coordinate: usize,
+    pub(super) mobility: f64,
+    pub(super) step: f64,
+    /// Of its gradient entry, and the same without the part normal to the face.
+    pub(super) change: f64,
+    pub(super) reduced_change: f64,
+    /// From its nearer wall after the step, negative if that is above it.
+    pub(super) wall: Option<f64>,
+}
 
 #[derive(Default)]
 pub(super) struct Metric {
-    is_interior: bool,
-    /// A fading sum of the logarithms of how much better the interior metric fits.
+    estimates: Vec<Estimate>,
+    /// What the squared unit is multiplied by in the plain metric, and in the learnt one for a
+    /// coordinate that has not moved. 0 until a step has shown curvature.
+    plain: f64,
+    typical: f64,
+    /// The factor that fits the learnt metric to the last step.
+    fit: f64,
+    /// A fading sum of the logarithms of how much better the learnt metric did.
     evidence: f64,
+    is_learnt: bool,
+    /// The last step showed curvature, so the mobilities are right in size as well as in shape.
+    is_sized: bool,
 }
 
 impl Metric {
-    pub(super) fn share_of_room(&self) -> f64 {
-        if self.is_interior { SHARE_OF_ROOM } else { 1.0 }
+    pub(super) fn new(width: usize) -> Result<Self> {
+        Ok(Self {
+            estimates: memory::filled(width, Estimate::default())?,
+            plain: 1.0,
+            ..Self::default()
+        })
     }
 
-    /// Gives the tangent's members their mobility at `z`.
-    pub(super) fn impose(&self, layout: &Layout, tangent: &mut Tangent, z: &[f64]) {
-        if self.is_interior {
-            tangent.set_mobility(layout, |i, _| clearance(layout, i, z[i]));
+    pub(super) fn is_sized(&self) -> bool {
+        self.is_sized
+    }
+
+    pub(super) fn forget_size(&mut self) {
+        self.is_sized = false;
+    }
+
+    pub(super) fn forget(&mut self, i: usize) {
+        self.estimates[i] = Estimate::default();
+    }
+
+    /// Whether all coordinates have the same mobility.
+    pub(super) fn is_uniform(&self, layout: &Layout) -> bool {
+        !self.is_learnt && layout.units.is_empty()
+    }
+
+    /// `wall` is the coordinate's distance from its wall, if it has one.
+    #[inline]
+    pub(super) fn mobility(&self, layout: &Layout, i: usize, wall: Option<f64>) -> f64 {
+        if !self.is_learnt {
+            return self.plain * layout.unit(i) * layout.unit(i);
+        }
+        // What a coordinate does on its own is not to be scaled down for what the others do together.
+        let Estimate { moved, felt, agreed, .. } = self.estimates[i];
+        let own = if wall.is_some() { agreed / (moved.sqrt() * felt.sqrt()) } else { 0.0 };
+        self.learnt(layout, i, wall) * self.fit.max(own)
+    }
+
+    fn learnt(&self, layout: &Layout, i: usize, wall: Option<f64>) -> f64 {
+        match self.estimates[i] {
+            Estimate { mobility: 0.0, .. } => self.typical * layout.unit(i) * layout.unit(i),
+            estimate => estimate.mobility * estimate.stretch(wall),
         }
     }
 
-    /// Weighs a packed step that ended at `z` and its gradient change, and leaves the tangent in
-    /// the metric that it settles on. Returns whether that is a new one.
-    pub(super) fn review(
+    /// Takes in a step that had this positive `curvature`, the product of step and change.
+    pub(super) fn learn<I: Iterator<Item = Secant>>(
         &mut self,
         layout: &Layout,
-        tangent: &mut Tangent,
-        z: &[f64],
-        secant: [&[f64]; 2],
-        length: f64,
-        spare: &mut Vec<f64>,
-    ) -> bool {
-        self.evidence *= FADE;
-        if !self.is_interior && length >= SHORT_STEP {
-            return false;
+        curvature: f64,
+        secants: impl Fn() -> I,
+    ) {
+        // For each metric, the squared lengths of the step and of the change, over the curvature.
+        // Their product is 1 if the metric makes them parallel.
+        let (mut plain, mut foretold, mut fitted) = ([0.0; 2], [0.0; 2], 0.0);
+        let (mut logs, mut count, mut has_walls) = (0.0, 0.0, false);
+        for secant in secants() {
+            let (i, step, change) = (secant.coordinate, secant.step, secant.reduced_change);
+            let (moved, felt) = (step * (step / curvature), change * (change / curvature));
+            let (square, before) = (layout.unit(i).powi(2), self.learnt(layout, i, None));
+            plain = [plain[0] + moved / square, plain[1] + felt * square];
+            foretold = [foretold[0] + moved / before, foretold[1] + felt * before];
+            has_walls |= secant.wall.is_some();
+            let estimate = &mut self.estimates[i];
+            if step != 0.0 {
+                estimate.add(&secant, curvature);
+            }
+            if estimate.mobility > 0.0 {
+                fitted += felt * estimate.mobility;
+                (logs, count) = (logs + (estimate.mobility / square).ln(), count + 1.0);
+            }
         }
-        let midway = |i: usize, k: usize| clearance(layout, i, z[i] - secant[0][k] / 2.0);
-        tangent.reset_mobility(layout);
-        let plain = misfit(layout, tangent, secant, spare);
-        tangent.set_mobility(layout, midway);
-        let ratio = plain / misfit(layout, tangent, secant, spare);
-        if ratio > 0.0 && ratio.is_finite() {
-            self.evidence += ratio.ln();
+        let sizes = [plain[1].recip(), (logs / count).exp(), fitted.recip()];
+        self.is_sized =
+            dense::first_not_finite(&sizes).is_none() && sizes.iter().all(|&size| size > 0.0);
+        if self.is_sized {
+            [self.plain, self.typical, self.fit] = sizes;
+            // A step towards walls met less curvature than there is at its end.
+            self.fit = self.fit.min(if has_walls { 1.0 } else { f64::MAX });
+            let gain = (plain[0] * plain[1] / (foretold[0] * foretold[1])).ln() - HANDICAP;
+            self.evidence = FADE * self.evidence + if gain.is_finite() { gain } else { 0.0 };
+            self.is_learnt =
+                has_walls || self.evidence > if self.is_learnt { -EVIDENCE } else { EVIDENCE };
         }
-        let is_interior = self.evidence > if self.is_interior { TO_LEAVE } else { TO_ENTER };
-        if !is_interior {
-            tangent.reset_mobility(layout);
-        }
-        std::mem::replace(&mut self.is_interior, is_interior) != is_interior
     }
 }
 
-/// The distance to the nearer bound; 0 at one, or without any.
-fn clearance(layout: &Layout, i: usize, z: f64) -> f64 {
-    let distance = (z - layout.lower[i]).min(layout.upper[i] - z);
-    if distance.is_finite() { distance.max(0.0) } else { 0.0 }
-}
+impl Estimate {
+    /// The factor by which the distance from the wall has changed.
+    fn stretch(self, wall: Option<f64>) -> f64 {
+        wall.filter(|_| self.distance > 0.0).map_or(1.0, |distance| distance.abs() / self.distance)
+    }
 
-/// The squared lengths of a step and of its gradient change in the tangent's metric, multiplied.
-/// Divided by the square of their dot product, which no metric changes, it is 1 if they are parallel.
-fn misfit(
-    layout: &Layout,
-    tangent: &mut Tangent,
-    [step, change]: [&[f64]; 2],
-    spare: &mut Vec<f64>,
-) -> f64 {
-    spare.clear();
-    spare.extend_from_slice(change);
-    dense::scale(spare, 1.0 / dense::max_abs(change));
-    tangent.steepest(layout, spare);
-    tangent.squared_length(step) * tangent.squared_length(spare)
+    fn add(&mut self, secant: &Secant, curvature: f64) {
+        let (mut step, mut change, stretch) =
+            (secant.step, secant.reduced_change, self.stretch(secant.wall));
+        if let Some(distance) = secant.wall {
+            // The step that would have changed an entropy's slope as much, at its present curvature.
+            step = -distance * (-step / distance).max(f64::EPSILON - 1.0).ln_1p();
+            change = if secant.change == 0.0 { change } else { secant.change };
+        }
+        self.moved = FADE * self.moved * stretch * stretch + step * (step / curvature);
+        self.agreed = FADE * self.agreed * stretch + step * (change / curvature);
+        self.felt = FADE * self.felt + change * (change / curvature);
+        let ratio = self.moved.sqrt() / self.felt.sqrt();
+        let known = if self.mobility > 0.0 { self.mobility * stretch } else { secant.mobility };
+        let mobility = ratio.min(MAX_LEAP * known);
+        self.mobility = if mobility.is_normal() { mobility } else { self.mobility * stretch };
+        self.distance = secant.wall.map_or(0.0, f64::abs);
+    }
 }

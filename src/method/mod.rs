@@ -1,7 +1,4 @@
-//! The algorithms, one to a file, and the [`Run`] they all work on.
-//!
-//! An algorithm is a loop that ends only through `?`: counting, limits, progress and the test of
-//! convergence live in the run's methods, which return a [`Halt`] when the solve is over.
+//! The algorithms, one to a file.
 
 mod alternating;
 mod auto;
@@ -13,44 +10,18 @@ mod di_pairwise;
 mod dyadic;
 mod face_monotone;
 
-pub(crate) mod active_set;
-mod certificate;
 mod conjugates;
 mod drop_chain;
 mod fast_steps;
-mod jumps;
-mod line;
-mod line_search;
-pub(crate) mod log;
 mod metric;
-mod point;
 mod quasi_newton;
-mod repair;
-pub(crate) mod run;
 mod secants;
-pub(crate) mod settings;
-mod stall;
-pub(crate) mod watch;
 
-use crate::error::{Error, Result, fail};
+use crate::error::{Result, fail};
 use crate::polytope::layout::Layout;
-use crate::progress::Status;
-use run::Run;
+use crate::run::{Flow, Run};
 use std::convert::Infallible;
 
-/// Why a method stops.
-pub(crate) enum Halt {
-    Done(Status),
-    Failed(Error),
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
-}
-
-pub(crate) type Flow<T = ()> = Result<T, Halt>;
 type Outcome = Flow<Infallible>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

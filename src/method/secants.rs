@@ -5,7 +5,7 @@
 
 use crate::error::Result;
 use crate::kernel::{dense, memory};
-use crate::polytope::{layout::Layout, tangent::Tangent};
+use crate::polytope::{layout::Layout, projection::Room, tangent::Tangent};
 
 /// When a coordinate leaves the face, a step that moved it is kept, without that part, unless the
 /// part would have this many times the step's own curvature.
@@ -32,8 +32,6 @@ pub(super) struct Secants {
     /// While repacking: each new member's old position, if any, and the positions of those that left.
     source: Vec<usize>,
     gone: Vec<usize>,
-    /// The step for a unit of gradient outside the span of the pairs; 0 while unknown.
-    pub(super) scale: f64,
     spare: Vec<f64>,
 }
 
@@ -60,11 +58,16 @@ impl Secants {
     }
 
     /// Repacks the pairs over the tangent's members.
-    pub(super) fn follow(&mut self, layout: &Layout, tangent: &mut Tangent) -> Result<()> {
-        if self.members == tangent.members {
+    pub(super) fn follow(
+        &mut self,
+        layout: &Layout,
+        tangent: &mut Tangent,
+        mobility: impl Fn(usize) -> f64,
+    ) -> Result<()> {
+        if self.members == tangent.members() {
             return Ok(());
         }
-        self.match_members(&tangent.members)?;
+        self.match_members(tangent.members())?;
         // Exact removal costs a pair for each coordinate, so it is for when few leave.
         if 2 * self.gone.len() <= self.len {
             (0..self.gone.len()).for_each(|k| self.eliminate(self.gone[k]));
@@ -73,15 +76,16 @@ impl Secants {
         let mut kept = 0;
         for k in 0..self.len {
             let pair = &mut self.pairs[k];
-            let lost: f64 = gone.iter().map(|&k| pair.step[k] * pair.step[k]).sum();
-            if lost > 0.0 && (!simple || lost > MAX_LOST * self.scale * pair.curvature) {
+            let lost: f64 =
+                gone.iter().map(|&k| pair.step[k] * pair.step[k] / mobility(self.members[k])).sum();
+            if lost > 0.0 && (!simple || lost > MAX_LOST * pair.curvature) {
                 continue;
             }
             self.spare.clear();
             memory::reserve(&mut self.spare, source.len())?;
             self.spare.extend(source.iter().map(|&k| pair.step.get(k).copied().unwrap_or(0.0)));
             std::mem::swap(&mut self.spare, &mut pair.step);
-            pair.pack_change(&tangent.members)?;
+            pair.pack_change(tangent.members())?;
             if lost > 0.0 {
                 tangent.project(layout, &mut pair.step);
                 pair.curvature = dense::dot(&pair.step, &pair.change);
@@ -92,7 +96,7 @@ impl Secants {
             }
         }
         self.len = kept;
-        memory::assign(&mut self.members, &tangent.members)
+        memory::assign(&mut self.members, tangent.members())
     }
 
     fn match_members(&mut self, new: &[usize]) -> Result<()> {
@@ -162,14 +166,29 @@ impl Secants {
         projected
     }
 
-    /// Stores a packed `step`, which took the gradient from `before` to `after`.
-    pub(super) fn add(
-        &mut self,
-        layout: &Layout,
-        tangent: &mut Tangent,
-        step: &[f64],
-        [before, after]: [&[f64]; 2],
-    ) -> Result<()> {
+    /// Takes out of the pairs each member that moved by half its present distance from a wall, as
+    /// the curvature there is now another. A pair that was mostly about such members goes.
+    pub(super) fn keep_local(&mut self, rooms: &[Room]) {
+        let mut kept = 0;
+        for k in 0..self.len {
+            let pair = &mut self.pairs[k];
+            for (m, room) in rooms.iter().enumerate() {
+                if 2.0 * pair.step[m].abs() * room.walls[0].max(room.walls[1]) > 1.0 {
+                    (pair.step[m], pair.change[m], pair.full_change[self.members[m]]) =
+                        (0.0, 0.0, 0.0);
+                }
+            }
+            let curvature = dense::dot(&pair.step, &pair.change);
+            if 2.0 * curvature > std::mem::replace(&mut pair.curvature, curvature) {
+                self.pairs.swap(kept, k);
+                kept += 1;
+            }
+        }
+        self.len = kept;
+    }
+
+    /// Stores a packed `step` with curvature, which took the gradient from `before` to `after`.
+    pub(super) fn add(&mut self, step: &[f64], [before, after]: [&[f64]; 2]) -> Result<()> {
         if self.len == self.pairs.len() {
             memory::push(&mut self.pairs, Pair::default())?;
         }
@@ -179,22 +198,10 @@ impl Secants {
         dense::set_difference(&mut pair.full_change, after, before);
         pair.pack_change(&self.members)?;
         pair.curvature = dense::dot(&pair.step, &pair.change);
-
-        memory::assign(&mut self.spare, &pair.change)?;
-        tangent.steepest(layout, &mut self.spare);
-        let size = dense::max_abs(&self.spare);
-        dense::scale(&mut self.spare, 1.0 / size);
-        let scale = pair.curvature / size / size / tangent.squared_length(&self.spare);
-        if scale > 0.0 && scale.is_finite() {
-            self.scale = scale;
-            if self.len == self.depth {
-                self.pairs[..=self.len].rotate_left(1);
-            } else {
-                self.len += 1;
-            }
+        if self.len == self.depth {
+            self.pairs[..=self.len].rotate_left(1);
         } else {
-            // No curvature was seen, so the next step may be much longer.
-            self.scale = 0.0;
+            self.len += 1;
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use std::time::Instant;
 
 pub(crate) struct Evaluator {
     pub(crate) objective: Objective,
-    pub(crate) threads: usize,
+    threads: usize,
     pub(crate) effort: Effort,
     pub(crate) gradients: u64,
     /// Of a built-in objective, with room for a point's nonzeros.
@@ -28,6 +28,11 @@ impl Evaluator {
         };
         let (objective, effort) = (objective.clone(), Effort::default());
         Ok(Self { objective, threads: 1, effort, gradients: 0, model, curvature: None, exchange })
+    }
+
+    /// Resets the counts, which belong to one solve.
+    pub(crate) fn begin(&mut self, threads: usize) {
+        (self.effort, self.gradients, self.threads) = (Effort::default(), 0, threads);
     }
 
     /// Turns to another objective. Returns whether it is known to have the same Hessian.

@@ -41,11 +41,6 @@ trait Formula: Send + Sync {
         None
     }
 
-    /// Fails if the data show at a glance that the function is not convex.
-    fn require_convexity(&self) -> Result<()> {
-        Ok(())
-    }
-
     /// A model for one solver.
     fn model(&self) -> Result<Box<dyn Model>>;
 }
@@ -98,13 +93,6 @@ impl Objective {
     /// A function whose values and gradients are asked for.
     pub(crate) fn asked(n: usize) -> Result<Self> {
         Self::of(n, Function::Asked)
-    }
-
-    pub(crate) fn require_convexity(&self) -> Result<()> {
-        match &*self.function {
-            Function::BuiltIn(formula) => formula.require_convexity(),
-            Function::Callback(_) | Function::Asked => Ok(()),
-        }
     }
 
     /// The built-in quadratic, the only formula whose data can make it other than convex.

@@ -122,18 +122,6 @@ impl Formula for Arc<Quadratic> {
         Some(self)
     }
 
-    fn require_convexity(&self) -> Result<()> {
-        let is_negative = |&i: &usize| self.diagonal[i] < -ROUNDING * self.scales[i].powi(2);
-        if let Some(i) = (0..self.diagonal.len()).find(is_negative) {
-            let entry = self.diagonal[i];
-            fail!(
-                NotConvex,
-                "the objective is not convex: Q has negative curvature {entry:?} in row {i} of its diagonal"
-            );
-        }
-        Ok(())
-    }
-
     fn model(&self) -> Result<Box<dyn Model>> {
         Ok(Box::new(QuadraticModel {
             data: self.clone(),

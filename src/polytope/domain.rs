@@ -1,6 +1,7 @@
 //! One solver's oracle for a whole product, with each factor's workspace.
 
 use super::Polytope;
+use super::fence::Fence;
 use super::foreign::Interview;
 use super::layout::Layout;
 use super::shape::Oracle;
@@ -24,6 +25,8 @@ pub(crate) struct Domain {
     /// Every factor has [`Oracle::pairwise`], as far as is known.
     sweeps: bool,
     negated: Vec<f64>,
+    unpinned_face: Vec<u8>,
+    pub(crate) fence: Fence,
 }
 
 impl Domain {
@@ -42,7 +45,16 @@ impl Domain {
                 None => Source::BuiltIn(block.shape.clone().oracle()?),
             });
         }
-        Ok(Self { layout, effort: Effort::default(), sources, sweeps: true, negated: Vec::new() })
+        let fence = Fence::new(&layout);
+        Ok(Self {
+            layout,
+            effort: Effort::default(),
+            sources,
+            sweeps: true,
+            negated: Vec::new(),
+            unpinned_face: Vec::new(),
+            fence,
+        })
     }
 
     /// The vertex of the polytope, or of a face, that minimises `cost`.
@@ -52,19 +64,41 @@ impl Domain {
         face: Option<&[u8]>,
         vertex: &mut Vector,
     ) -> Result<()> {
+        self.minimise_near(None, cost, face, vertex).await
+    }
+
+    /// As [`Domain::minimise`], within the [`Fence`] round `centre` if that is given.
+    pub(crate) async fn minimise_near(
+        &mut self,
+        centre: Option<&[f64]>,
+        cost: &[f64],
+        face: Option<&[u8]>,
+        vertex: &mut Vector,
+    ) -> Result<()> {
         if dense::first_not_finite(cost).is_some() {
             fail!(NotFinite, "the gradient overflows; rescale the problem");
         }
-        let began = Instant::now();
+        let (began, mut face) = (Instant::now(), face);
+        if let (Some(given), 1..) = (face, self.layout.pinned().len()) {
+            // The oracles know nothing of pins, and need not: their constraints hold those anyway.
+            memory::assign(&mut self.unpinned_face, given)?;
+            self.layout.pinned().for_each(|i| self.unpinned_face[i] = bounded::FREE);
+            face = Some(&self.unpinned_face);
+        }
         vertex.clear();
         for (block, source) in self.layout.blocks.iter().zip(&mut self.sources) {
             let (cost, slot) = (&cost[block.inner.clone()], vertex.slot(block.inner.clone()));
             let face = face.map(|face| &face[block.inner.clone()]);
-            match source {
-                Source::BuiltIn(oracle) => oracle.minimise(cost, face, slot)?,
-                Source::Foreign(interview) => interview.minimise(cost, face, slot).await?,
+            let fence = centre.map_or(Ok(None), |z| self.fence.round(block, z))?;
+            match (source, fence) {
+                (Source::BuiltIn(oracle), Some(fence)) => {
+                    oracle.minimise_within(cost, face, fence, slot)?
+                }
+                (Source::BuiltIn(oracle), None) => oracle.minimise(cost, face, slot)?,
+                (Source::Foreign(interview), _) => interview.minimise(cost, face, slot).await?,
             }
         }
+        self.layout.pinned().for_each(|i| *vertex.entry(i) = self.layout.lower[i]);
         self.effort.add(1, began);
         Ok(())
     }
@@ -72,6 +106,7 @@ impl Domain {
     /// The vertex of a face that maximises `cost`.
     pub(crate) async fn maximise(
         &mut self,
+        centre: Option<&[f64]>,
         cost: &[f64],
         face: &[u8],
         vertex: &mut Vector,
@@ -79,19 +114,25 @@ impl Domain {
         let mut negated = std::mem::take(&mut self.negated);
         memory::resize(&mut negated, cost.len(), 0.0)?;
         dense::set_scaled(&mut negated, -1.0, cost);
-        let outcome = self.minimise(&negated, Some(face), vertex).await;
+        let outcome = self.minimise_near(centre, &negated, Some(face), vertex).await;
         self.negated = negated;
         outcome
     }
 
-    /// The forward vertex for `cost`, and the gap at `z`.
+    /// The forward vertex for `cost`, and the gap at `z`; within the fence round `z` if `is_near`.
     pub(crate) async fn forward(
         &mut self,
+        is_near: bool,
         cost: &[f64],
         z: &[f64],
         vertex: &mut Vector,
     ) -> Result<Gap> {
-        self.minimise(cost, None, vertex).await?;
+        // Any point minimises a cost of zero, and the caller's oracle may well divide by it.
+        if !self.layout.has_faces() && dense::max_abs(cost) == 0.0 {
+            vertex.dense_mut().copy_from_slice(z);
+            return Ok(Gap::default());
+        }
+        self.minimise_near(is_near.then_some(z), cost, None, vertex).await?;
         for (block, source) in self.layout.blocks.iter().zip(&mut self.sources) {
             if let Source::Foreign(interview) = source {
                 let inner = block.inner.clone();

@@ -2,6 +2,7 @@
 
 use super::Polytope;
 use super::lift::Lift;
+use super::projection::Room;
 use super::shape::{Equalities, Shape};
 use crate::error::Result;
 use crate::kernel::bounded::Bounds;
@@ -16,6 +17,18 @@ pub(crate) struct Block {
     pub(crate) inner: Range<usize>,
 }
 
+impl Block {
+    /// The inner coordinates that are not slacks.
+    pub(crate) fn own(&self) -> Range<usize> {
+        let is_leading = matches!(self.shape.lift(), Lift::Leading);
+        self.inner.start..if is_leading {
+            self.inner.start + self.user.len()
+        } else {
+            self.inner.end
+        }
+    }
+}
+
 pub(crate) struct Layout {
     pub(crate) blocks: Vec<Block>,
     pub(crate) lower: Vec<f64>,
@@ -27,6 +40,8 @@ pub(crate) struct Layout {
     /// otherwise empty.
     pub(crate) units: Vec<f64>,
     least_unit: f64,
+    /// The coordinates that [`Layout::pin`] has fixed, with the bounds they had.
+    pinned: Vec<(usize, f64, f64)>,
 }
 
 impl Layout {
@@ -51,6 +66,7 @@ impl Layout {
             lifted,
             units: vec![],
             least_unit: 1.0,
+            pinned: vec![],
         })
     }
 
@@ -71,6 +87,55 @@ impl Layout {
 
     pub(crate) fn bounds(&self) -> Bounds<'_> {
         Bounds { lower: &self.lower, upper: &self.upper }
+    }
+
+    /// The distance of coordinate `i`, at `z`, from its nearer bound.
+    pub(crate) fn clearance(&self, i: usize, z: f64) -> f64 {
+        (z - self.lower[i]).min(self.upper[i] - z)
+    }
+
+    pub(crate) fn room(&self, i: usize, z: f64) -> Room {
+        Room::between(self.lower[i] - z, self.upper[i] - z)
+    }
+
+    /// The inner coordinates that are not slacks.
+    pub(crate) fn own_coordinates(&self) -> impl Iterator<Item = usize> {
+        self.blocks.iter().flat_map(Block::own)
+    }
+
+    /// The largest of those, each in its own unit.
+    pub(crate) fn size_in_units(&self, z: &[f64]) -> f64 {
+        self.own_coordinates().fold(0.0, |most, i| (z[i] / self.unit(i)).abs().max(most))
+    }
+
+    /// Fixes at `value` a coordinate that the constraints hold there, to rounding.
+    pub(crate) fn pin(&mut self, i: usize, value: f64) -> Result<()> {
+        if self.lower[i] < self.upper[i] {
+            memory::push(&mut self.pinned, (i, self.lower[i], self.upper[i]))?;
+        }
+        (self.lower[i], self.upper[i]) = (value, value);
+        Ok(())
+    }
+
+    /// Whether pinned coordinate `i` had room above.
+    pub(crate) fn pinned_at_lower(&self, i: usize) -> bool {
+        self.pinned
+            .binary_search_by_key(&i, |pin| pin.0)
+            .is_ok_and(|k| self.pinned[k].2 > self.upper[i])
+    }
+
+    pub(crate) fn pinned(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.pinned.iter().map(|pin| pin.0)
+    }
+
+    pub(crate) fn unpin(&mut self) {
+        for (i, lower, upper) in self.pinned.drain(..).rev() {
+            (self.lower[i], self.upper[i]) = (lower, upper);
+        }
+    }
+
+    pub(crate) fn is_bounded(&self) -> bool {
+        self.blocks.iter().all(|block| block.shape.is_bounded())
     }
 
     /// A change of any coordinate that is mere rounding beside `step` along `direction`. What

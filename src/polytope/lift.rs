@@ -58,6 +58,11 @@ impl Lift<'_> {
                 cost.iter_mut()
                     .enumerate()
                     .for_each(|(k, cost)| *cost = dense::dot(points.line(k), gradient));
+                // An infinite slope does not count along an entry that a point does not have.
+                for (k, cost) in cost.iter_mut().enumerate().filter(|entry| entry.1.is_nan()) {
+                    let terms = points.line(k).iter().zip(gradient).filter(|term| *term.0 != 0.0);
+                    *cost = terms.map(|(entry, slope)| entry * slope).sum();
+                }
             }
         }
     }

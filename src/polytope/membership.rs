@@ -2,7 +2,7 @@
 
 use super::layout::{Block, Layout};
 use super::lift::Lift;
-use super::shape::Equalities;
+use super::residual::Residual;
 use super::tangent::Tangent;
 use crate::error::{Result, fail};
 use crate::kernel::{dense, memory};
@@ -12,59 +12,7 @@ const START_TOLERANCE: f64 = 1e-5;
 /// A start that cannot be repaired is still taken if it is this close, the promise made for iterates.
 const GOOD_ENOUGH: f64 = 1e-11;
 
-/// The largest error in a block's equalities, and the size of their terms.
-#[derive(Clone, Copy)]
-pub(super) struct Residual {
-    error: f64,
-    terms: f64,
-}
-
-impl Residual {
-    pub(super) fn rounding(self) -> f64 {
-        4.0 * f64::EPSILON * self.terms
-    }
-
-    pub(super) fn is_rounding(self) -> bool {
-        self.error <= self.rounding()
-    }
-}
-
 impl Block {
-    /// Writes `b - Az` into `out`, which must have room for it.
-    pub(super) fn residual(&self, z: &[f64], out: &mut Vec<f64>) -> Residual {
-        let z = &z[self.inner.clone()];
-        out.clear();
-        let terms = match self.shape.equalities() {
-            Equalities::None | Equalities::Unknown => 0.0,
-            Equalities::Sum(total) => {
-                out.push(total - dense::exact_sum(z.iter().copied()));
-                z.iter().map(|z| z.abs()).sum::<f64>().max(total.abs())
-            }
-            Equalities::Rows { columns, totals } => {
-                let terms = || {
-                    z.iter()
-                        .enumerate()
-                        .flat_map(|(k, z)| columns.line(k).map(move |(row, a)| (row, a * z)))
-                };
-                out.extend(totals.iter().map(|total| total.abs()));
-                terms().for_each(|(row, term)| out[row] += term.abs());
-                let sizes = dense::max_abs(out);
-                out.copy_from_slice(totals);
-                terms().for_each(|(row, term)| out[row] -= term);
-                sizes
-            }
-        };
-        Residual { error: dense::max_abs(out), terms }
-    }
-
-    fn measure(&self, z: &[f64]) -> Result<Residual> {
-        let rows = match self.shape.equalities() {
-            Equalities::Rows { totals, .. } => totals.len(),
-            _ => 1,
-        };
-        Ok(self.residual(z, &mut memory::with_capacity(rows)?))
-    }
-
     /// Embeds the block's part of `x` in `z`, and returns how far from `x` that point maps back.
     fn embed(&self, x: &[f64], z: &mut [f64]) -> Result<f64> {
         let (x, z) = (&x[self.user.clone()], &mut z[self.inner.clone()]);
@@ -96,7 +44,9 @@ impl Layout {
             worst = worst.max(match block.shape.violation(&x[block.user.clone()])? {
                 Some(violation) => violation,
                 None => {
-                    let error = block.embed(x, &mut z)?.max(block.measure(&z)?.error);
+                    let error = block
+                        .embed(x, &mut z)?
+                        .max(Residual::default().measure(block, &z)?.error());
                     block.inner.clone().map(|i| self.beyond_bound(&z, i)).fold(error, f64::max)
                 }
             });
@@ -106,7 +56,7 @@ impl Layout {
 
     /// Writes the inner coordinates of a start, repaired if it is off by rounding.
     pub(crate) fn admit(&self, x: &[f64], z: &mut [f64]) -> Result<()> {
-        let mut exact = true;
+        let (mut exact, mut residual) = (true, Residual::default());
         for block in &self.blocks {
             let Block { shape, user, inner } = block;
             let refuse = |amount: f64| -> Result<()> {
@@ -117,15 +67,17 @@ impl Layout {
                     "the start is outside the {name} of x[{first}] to x[{last}]: it breaks a constraint by {amount:.3e}"
                 )
             };
-            let (missed, residual) = (block.embed(x, z)?, block.measure(z)?);
+            let missed = block.embed(x, z)?;
+            let (error, terms) =
+                residual.measure(block, z).map(|found| (found.error(), found.terms()))?;
             let extent = match shape.lift() {
                 Lift::Points(points) => dense::max_abs(points.values),
                 _ => 0.0,
             };
-            if missed > START_TOLERANCE * extent || !residual.terms.is_finite() {
-                return refuse(missed.max(residual.error));
+            if missed > START_TOLERANCE * extent || !error.is_finite() {
+                return refuse(missed.max(error));
             }
-            let size = residual.terms.max(dense::max_abs(&z[inner.clone()]));
+            let size = terms.max(dense::max_abs(&z[inner.clone()]));
             for i in inner.clone() {
                 let (lower, upper, beyond) =
                     (self.lower[i], self.upper[i], self.beyond_bound(z, i));
@@ -144,17 +96,16 @@ impl Layout {
                 }
                 z[i] = z[i].clamp(lower, upper);
             }
-            if residual.error > START_TOLERANCE * residual.terms {
-                return refuse(residual.error);
+            if error > START_TOLERANCE * terms {
+                return refuse(error);
             }
-            exact &= block.measure(z)?.is_rounding();
+            exact &= residual.measure(block, z)?.error() <= residual.rounding();
         }
         if !exact {
             Tangent::new(self)?.restore(self, z)?;
             for block in &self.blocks {
-                let Residual { error, terms } = block.measure(z)?;
-                if error > GOOD_ENOUGH * terms {
-                    let name = block.shape.name();
+                if residual.measure(block, z)?.share() > GOOD_ENOUGH {
+                    let (name, error) = (block.shape.name(), residual.error());
                     fail!(
                         Invalid,
                         "the start breaks a constraint of the {name} by {error:.3e} and could not be repaired"

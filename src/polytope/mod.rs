@@ -21,11 +21,14 @@ mod slack;
 mod wide;
 
 pub(crate) mod domain;
+pub(crate) mod fence;
 pub(crate) mod foreign;
 pub(crate) mod layout;
 pub(crate) mod lift;
 mod membership;
 mod normal_equations;
+pub(crate) mod projection;
+pub(crate) mod residual;
 pub(crate) mod shape;
 pub(crate) mod tangent;
 mod units;
@@ -39,6 +42,11 @@ use layout::Layout;
 use shape::Shape;
 use std::fmt;
 use std::sync::Arc;
+
+/// Data that were stored in single precision, or printed to ten digits, may be off by this share of
+/// their size: eight roundings, as a few sums and quotients leave. Constraints that disagree by no
+/// more than that share of their terms are meant to agree, and are mended when the set is built.
+const DATA_PRECISION: f64 = 4.0 * f32::EPSILON as f64;
 
 /// A feasible set. It never changes, and a clone shares its data.
 #[derive(Clone)]

@@ -1,17 +1,16 @@
-//! The least change of some coordinates that makes `Av` equal a target, by conjugate gradients on
-//! `AA'`. Nothing is factorised, and redundant rows do no harm.
+//! Solves `A W A' y = residual` for some columns of `A` and a diagonal `W`: by conjugate gradients
+//! while they cost less than two dense Cholesky factors, and then by that. Redundant rows do no harm.
 
 use crate::error::Result;
+use crate::kernel::cholesky::Cholesky;
 use crate::kernel::compressed::SparseLines;
 use crate::kernel::{dense, memory};
 
-/// A residual within this many machine epsilons of a row's terms is rounding.
-const ROUNDING: f64 = 8.0 * f64::EPSILON;
-/// A residual that grows this much shows that the equations have no solution.
-const DIVERGENCE: f64 = 1e3;
-
-/// On a long, thin network the method needs a step for each row, and would cost far more than the
-/// oracle calls it is meant to save. Except to repair a point, it then gives up after this many.
+/// A pivot below this is what rounding leaves of a row that depends on the earlier ones.
+const DEPENDENT: f64 = 256.0 * f64::EPSILON;
+/// Beyond this many rows a dense factor takes longer than the oracle calls it is meant to save,
+const MAX_DENSE_ROWS: usize = 1000;
+/// and so do more than this many steps of conjugate gradients, as on a long, thin network.
 const MAX_STEPS: usize = 400;
 
 /// Some columns of `A`: those numbered `member - offset`.
@@ -22,56 +21,49 @@ pub(super) struct Columns<'a> {
     pub(super) offset: usize,
 }
 
-/// What `Av` should be, and by how much it may miss that however small `v` is.
-#[derive(Clone, Copy)]
-pub(super) struct Target<'a> {
-    pub(super) values: &'a [f64],
-    pub(super) tolerance: f64,
-}
-
 #[derive(Default)]
 pub(super) struct NormalEquations {
-    /// The last correction was `A'` times these.
+    /// The right-hand side, and the solution.
+    pub(super) residual: Vec<f64>,
     pub(super) multipliers: Vec<f64>,
-    residual: Vec<f64>,
+    /// The caller will wait for conjugate gradients however long they take.
+    pub(super) is_patient: bool,
+    left: Vec<f64>,
     scaling: Vec<f64>,
     search: Vec<f64>,
     image: Vec<f64>,
-    /// The mobile columns, packed; as (row, value) pairs where each has exactly two entries, as in
-    /// a network, which halves the cost of a product.
+    /// The weighted columns, packed; as (row, value) pairs where each has exactly two entries, as
+    /// in a network, which halves the cost of a product.
     pairs: Vec<[(usize, f64); 2]>,
     others: Vec<(usize, f64)>,
+    /// In use once conjugate gradients have proved the slower way.
+    factor: Option<Cholesky>,
 }
 
 impl NormalEquations {
     pub(super) fn new(rows: usize, columns: usize) -> Result<Self> {
         let buffer = || memory::with_capacity(rows);
         Ok(Self {
-            multipliers: buffer()?,
             residual: buffer()?,
+            multipliers: buffer()?,
+            left: buffer()?,
             scaling: buffer()?,
             search: buffer()?,
             image: buffer()?,
             pairs: memory::with_capacity(columns)?,
             others: memory::with_capacity(columns)?,
+            ..Self::default()
         })
     }
 
-    /// The largest entry of `target - Av`, and the largest sum of a row's terms.
-    pub(super) fn measure(
-        &mut self,
-        columns: Columns,
-        v: &[f64],
-        target: Option<Target>,
-    ) -> (f64, f64) {
-        for buffer in [&mut self.residual, &mut self.image] {
-            buffer.clear();
-            buffer.resize(columns.all.width, 0.0);
-        }
-        if let Some(target) = target {
-            self.residual.copy_from_slice(target.values);
-        }
-        for (&member, &value) in columns.members.iter().zip(v) {
+    /// Makes `target - Av` the residual. Returns its largest entry, and the largest sum of a row's
+    /// terms. An empty target is zero.
+    pub(super) fn measure(&mut self, columns: Columns, v: &[f64], target: &[f64]) -> (f64, f64) {
+        self.residual.clear();
+        self.residual.extend_from_slice(target);
+        self.residual.resize(columns.all.width, 0.0);
+        reset(&mut self.image, columns.all.width);
+        for (&member, &value) in columns.members.iter().zip(v).filter(|entry| *entry.1 != 0.0) {
             for (row, entry) in columns.all.line(member - columns.offset) {
                 self.residual[row] -= entry * value;
                 self.image[row] += (entry * value).abs();
@@ -80,64 +72,90 @@ impl NormalEquations {
         (dense::max_abs(&self.residual), dense::max_abs(&self.image))
     }
 
-    /// Corrects the entries of `v`, each in proportion to its `mobility`, until the residual has shrunk by
-    /// `reduction` or is rounding. If that fails, `v` is left as it was.
-    pub(super) fn correct(
-        &mut self,
-        columns: Columns,
-        v: &mut [f64],
-        mobility: &[f64],
-        target: Option<Target>,
-        reduction: f64,
-    ) -> bool {
-        let (first, terms) = self.measure(columns, v, target);
-        for buffer in [&mut self.multipliers, &mut self.scaling, &mut self.search] {
-            buffer.clear();
-            buffer.resize(columns.all.width, 0.0);
-        }
-        let goal = (reduction * first)
-            .max(ROUNDING * terms + target.map_or(0.0, |target| target.tolerance));
-        if first <= goal {
+    /// Finds multipliers that leave at most `goal` of the residual, or as little as a factor can.
+    pub(super) fn solve(&mut self, columns: Columns, weights: &[f64], goal: f64) -> bool {
+        let rows = columns.all.width;
+        reset(&mut self.multipliers, rows);
+        if dense::max_abs(&self.residual) <= goal {
             return true;
         }
-        self.pack(columns, mobility);
-        // Exact arithmetic would need one step for each row.
-        let steps =
-            (3 * columns.all.width + 20).min(if target.is_some() { usize::MAX } else { MAX_STEPS });
-        if !self.iterate(columns.all, first, goal, steps) {
-            return false;
+        let [product, factor] = self.pack(columns, weights);
+        if rows > MAX_DENSE_ROWS {
+            return self.iterate(
+                columns.all,
+                goal,
+                if self.is_patient { 3 * rows } else { MAX_STEPS },
+            );
         }
-        for ((&member, value), mobility) in columns.members.iter().zip(v).zip(mobility) {
-            *value += mobility * columns.all.dot(member - columns.offset, &self.multipliers);
-        }
-        true
+        (self.factor.is_none() && self.iterate(columns.all, goal, 2 * factor / product))
+            || self.solve_by_factor(columns.all)
     }
 
-    fn pack(&mut self, columns: Columns, mobility: &[f64]) {
+    /// Returns the multiplications in a step of conjugate gradients, and in a factorisation.
+    fn pack(&mut self, columns: Columns, weights: &[f64]) -> [usize; 2] {
+        let rows = columns.all.width;
         self.pairs.clear();
         self.others.clear();
-        for (&member, &mobility) in
-            columns.members.iter().zip(mobility).filter(|entry| *entry.1 > 0.0)
+        reset(&mut self.scaling, rows);
+        let (mut product, mut factor) = (6 * rows, rows.saturating_pow(3) / 6);
+        for (&member, &weight) in columns.members.iter().zip(weights).filter(|entry| *entry.1 > 0.0)
         {
-            let (mut line, root) = (columns.all.line(member - columns.offset), mobility.sqrt());
-            line.clone().for_each(|(row, entry)| self.scaling[row] += mobility * entry * entry);
+            let (mut line, root) = (columns.all.line(member - columns.offset), weight.sqrt());
+            line.clone().for_each(|(row, entry)| self.scaling[row] += weight * entry * entry);
+            product += 2 * line.len();
+            factor = factor.saturating_add(line.len().saturating_pow(2) / 2);
             match (line.len(), line.next(), line.next()) {
                 (2, Some((i, a)), Some((j, b))) => self.pairs.push([(i, root * a), (j, root * b)]),
-                _ => self.others.push((member - columns.offset, mobility)),
+                _ => self.others.push((member - columns.offset, weight)),
             }
         }
         self.scaling.iter_mut().for_each(|sum| *sum = if *sum > 0.0 { 1.0 / *sum } else { 0.0 });
+        [product, factor]
     }
 
-    fn iterate(&mut self, all: SparseLines, first: f64, goal: f64, steps: usize) -> bool {
+    fn solve_by_factor(&mut self, all: SparseLines) -> bool {
+        let factor = self.factor.get_or_insert_default();
+        if factor.fill(all.width, |_, _| 0.0).is_err() {
+            self.factor = None;
+            return false;
+        }
+        for &[(i, a), (j, b)] in &self.pairs {
+            factor.column(i)[0] += a * a;
+            factor.column(i)[j - i] += a * b;
+            factor.column(j)[0] += b * b;
+        }
+        for &(column, weight) in &self.others {
+            let entries = all.start[column]..all.start[column + 1];
+            let (index, values) = (&all.index[entries.clone()], &all.values[entries]);
+            for (k, (&i, a)) in index.iter().zip(values).enumerate() {
+                let below = factor.column(i);
+                if index.len() - k == below.len() {
+                    dense::add_scaled(below, weight * a, &values[k..]);
+                } else {
+                    index[k..]
+                        .iter()
+                        .zip(&values[k..])
+                        .for_each(|(j, b)| below[j - i] += weight * a * b);
+                }
+            }
+        }
+        factor.factorise(DEPENDENT);
+        self.multipliers.copy_from_slice(&self.residual);
+        factor.solve(&mut self.multipliers);
+        dense::first_not_finite(&self.multipliers).is_none()
+    }
+
+    fn iterate(&mut self, all: SparseLines, goal: f64, steps: usize) -> bool {
         // Working in units of the first residual keeps the squares below from overflow and underflow.
-        self.residual.iter_mut().for_each(|entry| *entry /= first);
+        let first = dense::max_abs(&self.residual);
+        self.left.clear();
+        self.left.extend(self.residual.iter().map(|entry| entry / first));
+        reset(&mut self.search, all.width);
         let mut energy = f64::INFINITY;
         for _ in 0..steps {
-            let scaled =
-                self.residual.iter().zip(&self.scaling).map(|(entry, scale)| entry * scale);
+            let scaled = self.left.iter().zip(&self.scaling).map(|(entry, scale)| entry * scale);
             self.image.iter_mut().zip(scaled).for_each(|(out, scaled)| *out = scaled);
-            let before = std::mem::replace(&mut energy, dense::dot(&self.image, &self.residual));
+            let before = std::mem::replace(&mut energy, dense::dot(&self.image, &self.left));
             dense::scale(&mut self.search, energy / before);
             dense::add_scaled(&mut self.search, 1.0, &self.image);
             self.multiply(all);
@@ -146,16 +164,15 @@ impl NormalEquations {
                 return false;
             }
             dense::add_scaled(&mut self.multipliers, step * first, &self.search);
-            dense::add_scaled(&mut self.residual, -step, &self.image);
-            let left = dense::max_abs(&self.residual);
-            if left <= goal / first || left > DIVERGENCE {
-                return left <= goal / first;
+            dense::add_scaled(&mut self.left, -step, &self.image);
+            if dense::max_abs(&self.left) <= goal / first {
+                return true;
             }
         }
         false
     }
 
-    /// `image = AA' search`.
+    /// `image = A W A' search`.
     fn multiply(&mut self, all: SparseLines) {
         let (search, image) = (&self.search[..], &mut self.image[..]);
         image.fill(0.0);
@@ -164,9 +181,14 @@ impl NormalEquations {
             image[i] += a * weight;
             image[j] += b * weight;
         }
-        for &(column, mobility) in &self.others {
-            let weight = mobility * all.dot(column, search);
+        for &(column, weight) in &self.others {
+            let weight = weight * all.dot(column, search);
             all.line(column).for_each(|(row, entry)| image[row] += entry * weight);
         }
     }
+}
+
+fn reset(buffer: &mut Vec<f64>, len: usize) {
+    buffer.clear();
+    buffer.resize(len, 0.0);
 }

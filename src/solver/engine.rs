@@ -1,15 +1,24 @@
 //! One solve from start to summary, whoever drives it.
 
-use super::start;
+use super::{convexity, start};
 use crate::error::{Error, ErrorKind, Result, fail};
-use crate::kernel::memory;
-use crate::method::run::Run;
-use crate::method::{Halt, Method, State, log};
+use crate::kernel::{dense, memory};
+use crate::method::{Method, State};
+use crate::progress::Standing;
+use crate::run::Run;
+use crate::run::{Halt, log, mix};
 use crate::{Objective, Polytope, Status};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::pin;
 use std::sync::atomic::Ordering;
 use std::task::Poll;
+
+/// A start for the caller's face oracle is checked if it is a mix of at most this many vertices,
+const START_VERTICES: usize = 128;
+/// and refused if it is further than this from that mix, relative to its size.
+const START_TOLERANCE: f64 = 1e-5;
+/// Nearer than this, it is kept as it is.
+const GOOD_ENOUGH: f64 = 1e-11;
 
 /// All that a solver holds between solves.
 pub(crate) struct Engine {
@@ -24,7 +33,7 @@ pub(crate) struct Engine {
     is_given: bool,
     /// The point before that start, in case the caller's oracle refuses it.
     previous: Option<Vec<f64>>,
-    /// A step has shown that the objective is not convex.
+    /// A built-in objective has been found not to be convex.
     is_not_convex: bool,
     /// The objective was replaced by one that differs at most in its linear term.
     has_new_linear_term: bool,
@@ -47,39 +56,32 @@ impl Engine {
     }
 
     pub(super) fn set_start(&mut self, x: &[f64]) -> Result<()> {
-        let may_be_refused = self.has_point && !self.run.domain.layout.knows_equalities();
+        let may_be_refused = self.has_point && !self.run.layout().knows_equalities();
         if may_be_refused && !self.is_given {
-            self.previous = Some(memory::copied(&self.run.point.z)?);
+            self.previous = Some(memory::copied(self.run.point().z())?);
         }
-        self.run.start_at(x)?;
+        self.run.domain.layout.unpin();
+        self.run.start_at(|layout, z| layout.admit(x, z))?;
         (self.state, self.has_point, self.is_given) = (State::default(), true, true);
         Ok(())
     }
 
     pub(super) fn set_objective(&mut self, objective: &Objective) -> Result<()> {
-        self.has_new_linear_term = self.run.objective.switch(objective)?;
+        self.has_new_linear_term = self.run.gate.objective_mut().switch(objective)?;
         if self.has_new_linear_term {
             self.state.keep_curvature();
-            self.run.first_gap = None;
         } else {
-            self.forget_objective();
-            self.is_not_convex = false;
+            (self.state, self.is_not_convex) = (State::default(), false);
         }
-        self.run.point.forget_objective();
-        self.run.displaced();
+        self.run.forget_objective(!self.has_new_linear_term);
+        self.run.gate.forget_value();
         Ok(())
-    }
-
-    fn forget_objective(&mut self) {
-        self.state = State::default();
-        self.run.forget_lines();
-        self.run.first_gap = None;
     }
 
     /// Whatever happens, the engine is left usable and with its last good point.
     pub(super) async fn solve(&mut self) -> Result<Status> {
-        let method = self.run.settings.method.on(&self.run.domain.layout)?;
-        if self.is_not_convex {
+        let method = Method::NAMED[self.run.settings.method].1.on(self.run.layout())?;
+        if self.is_not_convex && self.run.settings.convex > 0.0 {
             fail!(
                 NotConvex,
                 "the objective is not convex: an earlier solve met negative curvature"
@@ -88,7 +90,7 @@ impl Engine {
         self.run.begin();
         let outcome = without_panic(self.minimise(method)).await;
         if let Err(error) = &outcome {
-            self.is_not_convex = error.kind() == ErrorKind::NotConvex;
+            self.is_not_convex |= error.kind() == ErrorKind::NotConvex;
             if error.kind() == ErrorKind::Panic {
                 self.state = State::default();
                 self.run.atoms.discard();
@@ -100,80 +102,132 @@ impl Engine {
             drop(without_panic(salvage).await);
         }
         if self.has_point && method.stores_vertices() {
-            self.run.atoms.ensure(&self.run.point.z)?;
+            self.run.atoms.ensure(self.run.gate.point().z())?;
         }
-        self.run.point.locate(&self.run.domain.layout);
-        self.run.stop.store(false, Ordering::Relaxed);
-        self.seconds = self.run.began.elapsed().as_secs_f64();
+        self.run.gate.shown(&self.run.domain.layout);
+        self.run.limits.stop_flag().store(false, Ordering::Relaxed);
+        self.seconds = self.run.limits.seconds();
         if self.run.settings.verbosity > 0.0 {
             let ending = match &outcome {
                 Ok(status) => status.text().to_string_lossy().into_owned(),
                 Err(error) => format!("failed ({error})"),
             };
+            let (run, iteration) = (&self.run, self.run.limits.iterations());
+            let standing = Standing {
+                iteration,
+                value: run.point().value(),
+                gap: run.bound(),
+                ..Standing::default()
+            };
+            let lines = log::summary(
+                &ending,
+                standing,
+                [run.gate.objective().effort, run.domain.effort],
+                self.seconds,
+            );
             // The solve is over, so a log that fails now takes nothing from it.
-            let lines = log::summary(&self.run, &ending);
             drop(without_panic(self.log(lines)).await);
         }
         outcome
     }
 
     async fn minimise(&mut self, method: Method) -> Result<Status> {
+        let objective = self.run.gate.objective().objective.clone();
         if self.run.settings.verbosity > 0.0 {
-            self.log(log::heading(&self.run, &self.polytope, method)).await?;
+            self.log(log::heading(&objective, &self.polytope, method.name())).await?;
         }
         if std::mem::replace(&mut self.method, method) != method {
             self.state = State::default();
+            self.run.forget_objective(false);
         }
         if !method.stores_vertices() {
             self.run.atoms.discard();
         }
         self.evaluate_start().await?;
-        self.run.objective.objective.require_convexity()?;
-        let status = match method.minimise(&mut self.run, &mut self.state).await {
+        let mut status = match method.minimise(&mut self.run, &mut self.state).await {
             Err(Halt::Done(status)) => self.run.conclude(status).await?,
             Err(Halt::Failed(error)) => return Err(error),
         };
+        let products = self.run.gate.objective().effort.calls;
+        if self.run.is_convex()
+            && !convexity::require_convexity(self.run.layout(), &objective, products)?
+        {
+            self.run.gate.deny_convexity();
+        }
+        if status == Status::Converged && !self.run.is_convex() {
+            status = Status::Stationary;
+        }
         self.run.report().await?;
         Ok(status)
     }
 
     /// Every solve evaluates its start anew, as the data behind a callback may have changed.
     async fn evaluate_start(&mut self) -> Result<()> {
-        if !self.has_point {
-            start::at_vertex(&mut self.run).await?;
+        let is_found = !self.has_point;
+        if is_found {
+            let is_auto = Method::NAMED[self.run.settings.method].1 == Method::Auto;
+            // By symmetry the origin is often a saddle of an objective that is not convex.
+            let suits = self.run.settings.convex > 0.0 || self.run.domain.fence.is_needed();
+            let is_near = (is_auto && suits) || !self.run.layout().is_bounded();
+            start::find(&mut self.run, is_near).await?;
             self.has_point = true;
         } else if self.is_given {
             self.check_given_start().await?;
         }
-        self.run.displaced();
-        let mut has_changed = self.run.evaluate("the start").await;
-        if has_changed.is_err() {
-            self.run.point.forget_objective();
-        }
-        if !self.is_given
-            && has_changed.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFinite)
-        {
-            start::move_inside(&mut self.run).await?;
-            self.run.atoms.discard();
-            (has_changed, self.has_new_linear_term) = (Ok(true), false);
-        }
-        if has_changed? && !std::mem::take(&mut self.has_new_linear_term) {
-            self.forget_objective();
+        let run = &mut self.run;
+        let has_changed = match run.gate.jump(&run.domain.layout, None, "the start").await {
+            Ok(has_changed) => has_changed && !std::mem::take(&mut self.has_new_linear_term),
+            Err(error) => {
+                run.gate.forget_value();
+                // A start of the caller's where the value is infinite is outside the domain.
+                let is_outside = self.is_given && run.gate.refused_value().is_infinite();
+                if error.kind() != ErrorKind::NotFinite || is_outside {
+                    return Err(error);
+                }
+                start::move_inside(run, !is_found).await?;
+                self.has_new_linear_term = false;
+                true
+            }
+        };
+        if has_changed {
+            self.state = State::default();
+            self.run.forget_objective(true);
         }
         (self.is_given, self.previous) = (false, None);
         Ok(())
     }
 
-    /// A start that the caller's oracle refuses gives way to the point before it, if any.
+    /// Checks and repairs a start whose equalities only the caller's face oracle knows, as far as
+    /// a few calls can. One that is refused gives way to the point before it, if any.
     async fn check_given_start(&mut self) -> Result<()> {
-        let verdict = self.run.check_start_by_oracle().await;
-        if verdict.as_ref().is_err_and(|error| error.kind() == ErrorKind::Invalid) {
+        let Run { domain, gate, .. } = &mut self.run;
+        if domain.layout.knows_equalities() || !domain.layout.has_faces() {
+            return Ok(());
+        }
+        let (start, goes_on) = (gate.point().z(), |count| count < START_VERTICES);
+        let mix = match mix::recomposed(domain, start, START_TOLERANCE / 10.0, goes_on).await {
+            Ok(Some(mix)) => mix,
+            Err(error) if error.kind() == ErrorKind::Oracle => {
+                fail!(Oracle, "{error} (or the start is outside the polytope)")
+            }
+            outcome => return outcome.map(drop),
+        };
+        let distance = start.iter().zip(&mix).fold(0.0, |most, (a, b)| (a - b).abs().max(most));
+        let size = dense::max_abs(start);
+        if distance > START_TOLERANCE * size {
             (self.is_given, self.has_point) = (false, self.previous.is_some());
             if let Some(previous) = self.previous.take() {
-                self.run.point.z = previous;
+                self.run.start_at(|_, z| memory::assign(z, &previous))?;
             }
+            fail!(
+                Invalid,
+                "the start is outside the oracle's polytope: the mix of vertices that should give it is {distance:.3e} away"
+            );
         }
-        verdict
+        if distance > GOOD_ENOUGH * size {
+            self.run.start_at(|_, z| memory::assign(z, &mix))?;
+        }
+        Ok(())
     }
 
     async fn log<const N: usize>(&mut self, lines: [String; N]) -> Result<()> {

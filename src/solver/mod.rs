@@ -10,9 +10,9 @@ mod start;
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::exchange::{self, Exchange};
 use crate::kernel::memory;
-use crate::method::run::Run;
-use crate::method::watch::{LogFn, ProgressFn};
 use crate::polytope::lift::Lift;
+use crate::run::Run;
+use crate::run::watch::{LogFn, ProgressFn};
 use crate::{Objective, Polytope, Progress, Status, require};
 pub(crate) use ask::Turn;
 use engine::Engine;
@@ -36,7 +36,7 @@ impl Solver {
         require_match(polytope, objective)?;
         let exchange = Exchange::default();
         let run = Run::new(polytope, objective, &exchange)?;
-        let stop = run.stop.clone();
+        let stop = run.limits.stop_flag().clone();
         Ok(Self { engine: Some(Box::new(Engine::new(polytope, run))), task: None, exchange, stop })
     }
 
@@ -83,7 +83,7 @@ impl Solver {
     /// panic included, the last good point can be read and the solver used again.
     pub fn solve(&mut self) -> Result<Status> {
         let engine = self.engine_mut()?;
-        if engine.run.objective.is_asked() || engine.run.domain.layout.is_asked() {
+        if engine.run.gate.objective().is_asked() || engine.run.domain.layout.is_asked() {
             fail!(Unsuited, "this problem has parts without a callback; drive it by ask and tell");
         }
         engine.run.watch.can_ask = false;
@@ -92,12 +92,12 @@ impl Solver {
 
     /// The present point: the last solve's result, or the start.
     pub fn solution(&self) -> Result<&[f64]> {
-        Ok(self.run_with_point()?.point.x())
+        Ok(self.run_with_point()?.point().x())
     }
 
     /// The gradient at [`Solver::solution`]; NaN if it was not evaluated.
     pub fn gradient(&self) -> Result<&[f64]> {
-        Ok(self.run_with_point()?.point.gradient())
+        Ok(self.run_with_point()?.point().gradient())
     }
 
     /// A result of the last solve, or a numeric option, by name.
@@ -134,7 +134,9 @@ impl Solver {
                 .filter(|block| matches!(block.shape.lift(), Lift::Points(_)))
         };
         let mut weights = memory::with_capacity(hulls().map(|block| block.inner.len()).sum())?;
-        hulls().for_each(|block| weights.extend_from_slice(&run.point.z[block.inner.clone()]));
+        hulls().for_each(|block| {
+            weights.extend_from_slice(&run.gate.point().z()[block.inner.clone()])
+        });
         if weights.is_empty() {
             fail!(Unsuited, "the polytope is not the hull of given points, and has no such factor");
         }

@@ -1,7 +1,8 @@
 //! The options by name: their checks, defaults and help.
 
 use crate::error::{Result, fail};
-use crate::method::{Method, settings::Settings};
+use crate::method::Method;
+use crate::run::settings::Settings;
 use std::ffi::CStr;
 
 pub(crate) struct Description {
@@ -87,7 +88,7 @@ pub(super) fn set_text(settings: &mut Settings, name: &str, text: &str) -> Resul
         };
         return set_number(settings, name, value);
     }
-    let Some(&(_, method)) = Method::NAMED.iter().find(|method| method.0 == text) else {
+    let Some(method) = Method::NAMED.iter().position(|method| method.0 == text) else {
         fail!(Invalid, "unknown method {text:?}; it must be {}", option.help.to_string_lossy());
     };
     settings.method = method;

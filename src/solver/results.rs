@@ -17,29 +17,33 @@ const fn result(name: &'static CStr, read: fn(&Engine) -> f64, help: &'static CS
 pub(crate) static RESULTS: [Description; 12] = [
     result(
         c"value",
-        |e| e.run.point.value,
+        |e| e.run.point().value(),
         c"the objective at the solution; NaN if it is not known",
     ),
     result(
         c"gap",
-        |e| e.run.certificate.bound(),
+        |e| e.run.bound(),
         c"a bound on value minus the minimum; infinite if none is known",
     ),
     result(c"lower_bound", lower_bound, c"value minus gap, which the minimum is not below"),
     result(
         c"scale",
-        |e| e.run.certificate.scale,
-        c"what gap_rel multiplies, as last measured; NaN if it was not needed",
+        scale,
+        c"the curvature that gap_rel multiplies, as last measured; the size of the value if it was not",
     ),
-    result(c"iterations", |e| e.run.iterations as f64, c"the steps taken, inner ones included"),
+    result(
+        c"iterations",
+        |e| e.run.limits.iterations() as f64,
+        c"the steps taken, inner ones included",
+    ),
     result(
         c"evaluations",
-        |e| e.run.objective.effort.calls as f64,
+        |e| e.run.gate.objective().effort.calls as f64,
         c"the points at which the objective was evaluated, or lines for a built-in one",
     ),
     result(
         c"gradient_evaluations",
-        |e| e.run.objective.gradients as f64,
+        |e| e.run.gate.objective().gradients as f64,
         c"the gradients computed or updated",
     ),
     result(
@@ -50,7 +54,7 @@ pub(crate) static RESULTS: [Description; 12] = [
     result(c"seconds", |e| e.seconds, c"the time of the whole solve"),
     result(
         c"objective_seconds",
-        |e| e.run.objective.effort.time.as_secs_f64(),
+        |e| e.run.gate.objective().effort.time.as_secs_f64(),
         c"the time in the objective",
     ),
     result(
@@ -65,8 +69,13 @@ pub(crate) static RESULTS: [Description; 12] = [
     ),
 ];
 
+fn scale(engine: &Engine) -> f64 {
+    let measured = engine.run.certificate.scale();
+    if measured.is_nan() { engine.run.point().value().abs() } else { measured }
+}
+
 fn lower_bound(engine: &Engine) -> f64 {
-    let (value, gap) = (engine.run.point.value, engine.run.certificate.bound());
+    let (value, gap) = (engine.run.point().value(), engine.run.bound());
     if gap.is_finite() { value - gap } else { f64::NEG_INFINITY }
 }
 

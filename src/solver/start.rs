@@ -1,74 +1,143 @@
-//! Finds a start for a caller who gave none.
+//! Finds a start for a caller who gave none, or one on the boundary where the objective is not finite.
 
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::kernel::{dense, memory};
-use crate::method::run::Run;
-use crate::polytope::{layout::Layout, shape::Equalities, tangent::Tangent};
+use crate::polytope::{layout::Layout, projection::Room, tangent::Tangent};
+use crate::run::Run;
 
 /// The most vertices that are averaged in search of a point off the boundary.
 const MAX_VERTICES: usize = 1000;
+/// A coordinate that centring leaves with less than this share of the clearance it was given is
+/// held at its bound by the constraints, or nearly so.
+const SQUEEZED: f64 = 1e-6;
+/// As good as 0 for every constraint, yet with a finite logarithm.
+const HAIR: f64 = 1e-300;
 
-/// Puts the point on a vertex.
-pub(super) async fn at_vertex(run: &mut Run) -> Result<()> {
-    // Equal positive costs mean something to every oracle, a shortest-path code included.
-    let cost = memory::filled(run.point.z.len(), 1.0)?;
-    run.domain.minimise(&cost, None, &mut run.forward).await?;
-    run.point.z.copy_from_slice(run.forward.values());
+/// Puts the point near the origin where bounds may be generous, if `is_near`, and else on a vertex.
+pub(super) async fn find(run: &mut Run, is_near: bool) -> Result<()> {
+    let mut z = memory::zeros(run.layout().width())?;
+    let mut placed = memory::with_capacity(run.layout().blocks.len())?;
+    for block in &run.layout().blocks {
+        placed.push(is_near && block.shape.near_origin(&mut z[block.inner.clone()])?);
+    }
+    if placed.contains(&false) {
+        // Equal positive costs mean something to every oracle, a shortest-path code included.
+        let cost = memory::filled(z.len(), 1.0)?;
+        run.domain.minimise_near(is_near.then_some(&z), &cost, None, &mut run.forward).await?;
+        for (block, _) in run.layout().blocks.iter().zip(placed).filter(|entry| !entry.1) {
+            z[block.inner.clone()].copy_from_slice(&run.forward.values()[block.inner.clone()]);
+        }
+    }
+    run.start_at(|_, start| memory::assign(start, &z))
+}
+
+/// Moves off every bound that can be left, if the objective is finite there. The other coordinates
+/// are pinned, so that their slopes no longer count; if that is enough and `may_stay`, it stays.
+pub(super) async fn move_inside(run: &mut Run, may_stay: bool) -> Result<()> {
+    const PLACE: &str = "the start, and also further inside the polytope";
+    let (start, mut z) = (memory::copied(run.point().z())?, memory::copied(run.point().z())?);
+    if run.layout().knows_equalities() {
+        centre(run.layout(), &mut z)?;
+    }
+    // A plain oracle may be unable to take negative costs, so at first it is steered by zeros.
+    if !run.layout().has_faces() {
+        average_vertices(run, &mut z, 1.0).await?;
+        if try_at(run, &z).await? {
+            return Ok(());
+        }
+    }
+    let is_complete = average_vertices(run, &mut z, 0.0).await?;
+    let layout = &mut run.domain.layout;
+    for (i, &z) in z.iter().enumerate().filter(|_| is_complete) {
+        if layout.clearance(i, z) == 0.0 && layout.lower[i] < layout.upper[i] {
+            layout.pin(i, z)?;
+        }
+    }
+    let has_pins = layout.pinned().next().is_some();
+    let may_stay = may_stay && has_pins && layout.pinned().all(|i| start[i] == z[i]);
+    if (may_stay && try_at(run, &start).await?) || try_at(run, &z).await? {
+        return Ok(());
+    }
+    if has_pins && run.gate.refused_value().is_nan() {
+        // As written, x log x is NaN at 0, though its limit is 0.
+        for i in memory::collected(run.layout().pinned())? {
+            z[i] = if z[i] == 0.0 && run.layout().pinned_at_lower(i) { HAIR } else { z[i] };
+            run.domain.layout.pin(i, z[i])?;
+        }
+        if try_at(run, &z).await? {
+            return Ok(());
+        }
+    }
+    // The objective's domain may end short of the bounds, as that of log x does in [-1, 3].
+    let mut cost = memory::zeros(z.len())?;
+    run.layout()
+        .own_coordinates()
+        .for_each(|i| cost[i] = if run.layout().has_faces() { -1.0 } else { 1.0 });
+    run.domain.minimise_near(Some(&z), &cost, None, &mut run.forward).await?;
+    dense::interpolate(&mut z, run.forward.values(), 0.5);
+    run.jump(&z, PLACE).await
+}
+
+async fn try_at(run: &mut Run, z: &[f64]) -> Result<bool> {
+    match run.jump(z, "").await {
+        Err(error) if error.kind() == ErrorKind::NotFinite => Ok(false),
+        outcome => outcome.map(|()| true),
+    }
+}
+
+/// Gives each coordinate about the mean clearance, and then returns to the equalities as a barrier
+/// would. If that fails, `z` is left as it was.
+fn centre(layout: &Layout, z: &mut [f64]) -> Result<()> {
+    let spare = |i: usize| layout.clearance(i, z[i]).min(z[i].abs()) / layout.unit(i);
+    let mut inside = memory::copied(z)?;
+    let mut margin = memory::zeros(z.len())?;
+    for block in &layout.blocks {
+        let mean = block.own().map(spare).sum::<f64>() / block.own().len() as f64;
+        for i in block.inner.clone() {
+            let (lower, upper) = (layout.lower[i], layout.upper[i]);
+            margin[i] =
+                (if mean > 0.0 { mean } else { 1.0 } * layout.unit(i)).min((upper - lower) / 2.0);
+            inside[i] = z[i].max(lower + margin[i]).min(upper - margin[i]);
+        }
+    }
+    let mut tangent = Tangent::new(layout)?;
+    let reach = |i: usize| layout.clearance(i, inside[i]).min(inside[i].abs().max(margin[i]));
+    tangent.select(layout, |i| reach(i) > 0.0, |i| reach(i) * layout.unit(i));
+    tangent.set_rooms(|i| {
+        let room = layout.room(i, inside[i]);
+        Room { walls: [-room.least, room.most].map(|distance| (1.0 - SQUEEZED) / distance), ..room }
+    });
+    if tangent.correct(layout, &mut inside)? {
+        for (i, inside) in inside.iter_mut().enumerate() {
+            let bounds = [layout.lower[i], layout.upper[i]];
+            *inside = bounds
+                .into_iter()
+                .find(|bound| (*inside - bound).abs() <= SQUEEZED * margin[i])
+                .unwrap_or(*inside);
+        }
+        if tangent.restore(layout, &mut inside)? {
+            z.copy_from_slice(&inside);
+        }
+    }
     Ok(())
 }
 
-/// Moves as far from the boundary as can be found, if the objective is finite there.
-pub(super) async fn move_inside(run: &mut Run) -> Result<()> {
-    let mut z = memory::copied(&run.point.z)?;
-    if !centre(&run.domain.layout, &mut z)? {
-        average_vertices(run, &mut z).await?;
-    }
-    run.spare().copy_from_slice(&z);
-    run.try_spare("the start, and also further inside the polytope").await
-}
-
-/// Where each factor is a box, cut by at most one sum: the same share of every coordinate's range.
-fn centre(layout: &Layout, z: &mut [f64]) -> Result<bool> {
-    if !layout.is_simple() || layout.lower.iter().any(|lower| lower.is_infinite()) {
-        return Ok(false);
-    }
-    for block in &layout.blocks {
-        let inner = block.inner.clone();
-        let spare = match block.shape.equalities() {
-            Equalities::Sum(total) => {
-                Some((total - dense::sum(&layout.lower[inner.clone()])).max(0.0))
-            }
-            _ => None,
-        };
-        let range =
-            |i: usize| (layout.upper[i] - layout.lower[i]).min(spare.unwrap_or(f64::INFINITY));
-        let share =
-            spare.map_or(0.5, |spare| (spare / inner.clone().map(range).sum::<f64>()).min(1.0));
-        inner.for_each(|i| z[i] = (layout.lower[i] + share * range(i)).min(layout.upper[i]));
-    }
-    Tangent::new(layout)?.restore(layout, z)?;
-    Ok(true)
-}
-
-/// Mixes in vertices that move coordinates off their bounds, until none does.
-async fn average_vertices(run: &mut Run, z: &mut [f64]) -> Result<()> {
+/// Mixes in vertices that move coordinates off their bounds, with `shift` added to their costs.
+/// Returns whether it went on until none does.
+async fn average_vertices(run: &mut Run, z: &mut [f64], shift: f64) -> Result<bool> {
     let (mut cost, mut held_before) = (memory::zeros(z.len())?, usize::MAX);
-    for count in 2..=MAX_VERTICES {
+    for count in (2..=MAX_VERTICES).take_while(|_| !run.limits.is_pressed(&run.settings)) {
         let layout = &run.domain.layout;
-        // A plain oracle may be unable to take negative costs, so it is steered by zeros.
-        let shift = if layout.has_faces() { 0.0 } else { 1.0 };
         for (i, cost) in cost.iter_mut().enumerate() {
             *cost = shift
                 + f64::from(i8::from(z[i] >= layout.upper[i]) - i8::from(z[i] <= layout.lower[i]));
         }
         let held = cost.iter().filter(|&&cost| cost != shift).count();
-        if held == 0 || held >= std::mem::replace(&mut held_before, held) || run.is_pressed() {
-            break;
+        if held == 0 || held >= std::mem::replace(&mut held_before, held) {
+            return Ok(true);
         }
-        run.domain.minimise(&cost, None, &mut run.forward).await?;
-        for (z, vertex) in z.iter_mut().zip(run.forward.values()) {
-            *z += (vertex - *z) / count as f64;
-        }
+        run.domain.minimise_near(Some(z), &cost, None, &mut run.forward).await?;
+        dense::interpolate(z, run.forward.values(), 1.0 - 1.0 / count as f64);
     }
-    Ok(())
+    Ok(false)
 }

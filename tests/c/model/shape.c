@@ -89,6 +89,15 @@ double region_gap(const struct region *region, const double *x, const double *gr
     return gap;
 }
 
+int region_holds(const struct region *region, size_t i, double value) {
+    double cost[MAX_N] = {0}, x[MAX_N] = {0};
+    x[i] = value;
+    cost[i] = 1;
+    double below = region_gap(region, x, cost);
+    cost[i] = -1;
+    return below == 0 && region_gap(region, x, cost) == 0;
+}
+
 double region_reach(const struct region *region) {
     double reach = 0;
     for (size_t k = 0; k < region->count; k++) {

@@ -39,6 +39,8 @@ int shape_minimise(const struct shape *shape, const double *cost, const uint8_t 
 int region_contains(const struct region *region, const double *x);
 double region_gap(const struct region *region, const double *x, const double *gradient);
 /* A bound on the sum of |x[i]| inside. */
+/* Whether variable i has this value all over the region. */
+int region_holds(const struct region *region, size_t i, double value);
 double region_reach(const struct region *region);
 void region_sample(const struct region *region, double *x);
 int region_is_wild(const struct region *region);

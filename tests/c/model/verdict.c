@@ -66,6 +66,10 @@ void judge(struct usage *s, int32_t status) {
 
     double value = function_evaluate(s->function, x, gradient), claimed = result(s, "gap");
     if (status < 0 && isinf(claimed)) return;
+    /* An entropy's slope is infinite along a variable that the set holds at 0. */
+    for (size_t i = 0; i < s->region->n; i++) {
+        if (isinf(gradient[i]) && region_holds(s->region, i, x[i])) gradient[i] = 0;
+    }
     double size = function_size(s->function, gradient, region_reach(s->region));
     double gap = region_gap(s->region, x, gradient), slack = ROUNDING * size;
     require(gap <= claimed + slack, "status %d with the gap %g, which is really %g", status,

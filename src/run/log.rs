@@ -1,8 +1,7 @@
 //! The text of the iteration log.
 
-use super::Method;
-use super::run::Run;
-use crate::progress::Standing;
+use crate::progress::{Effort, Standing};
+use crate::{Objective, Polytope};
 
 /// Verbosity 1 shows iterations 0 to 9, then 10, 20 and so on; 2 shows all.
 pub(super) fn wants_row(iteration: u64, verbosity: f64) -> bool {
@@ -28,10 +27,10 @@ fn columns([iteration, value, gap, step, evaluations, oracle, seconds]: [&str; 7
     )
 }
 
-pub(crate) fn heading(run: &Run, polytope: &crate::Polytope, method: Method) -> [String; 2] {
-    let (version, objective) = (env!("CARGO_PKG_VERSION"), &run.objective.objective);
+pub(crate) fn heading(objective: &Objective, polytope: &Polytope, method: &str) -> [String; 2] {
+    let version = env!("CARGO_PKG_VERSION");
     [
-        format!("dicg {version}: {objective:?} over the {polytope:?}, method {}", method.name()),
+        format!("dicg {version}: {objective:?} over the {polytope:?}, method {method}"),
         columns(["iteration", "value", "gap", "step", "evaluations", "oracle calls", "seconds"]),
     ]
 }
@@ -48,15 +47,19 @@ pub(super) fn row(standing: Standing, [evaluations, oracle]: [u64; 2], seconds: 
     ])
 }
 
-pub(crate) fn summary(run: &Run, ending: &str) -> [String; 3] {
-    let (objective, oracle) = (run.objective.effort, run.domain.effort);
-    let (value, gap) = (scientific(run.point.value, 13), scientific(run.certificate.bound(), 2));
+pub(crate) fn summary(
+    ending: &str,
+    standing: Standing,
+    [objective, oracle]: [Effort; 2],
+    seconds: f64,
+) -> [String; 3] {
+    let (value, gap) = (scientific(standing.value, 13), scientific(standing.gap, 2));
     [
-        format!("{ending} after {} iterations", run.iterations),
+        format!("{ending} after {} iterations", standing.iteration),
         format!("value {value}, at most {gap} above the minimum"),
         format!(
             "{:.4} s, of which {:.4} s in {} evaluations and {:.4} s in {} oracle calls",
-            run.began.elapsed().as_secs_f64(),
+            seconds,
             objective.time.as_secs_f64(),
             objective.calls,
             oracle.time.as_secs_f64(),

@@ -1,5 +1,6 @@
 //! Shows a solve to its caller: the progress callback, and the destination of the log.
 
+use super::limits::Limits;
 use super::log;
 use super::settings::Settings;
 use crate::error::Result;
@@ -7,7 +8,6 @@ use crate::exchange::{Exchange, Question};
 use crate::progress::{Progress, Standing};
 use std::io::Write;
 use std::ops::ControlFlow;
-use std::time::Instant;
 
 pub(crate) type ProgressFn = Box<dyn FnMut(&Progress) -> ControlFlow<()> + Send>;
 pub(crate) type LogFn = Box<dyn FnMut(&str) + Send>;
@@ -45,11 +45,11 @@ impl Watch {
         standing: Standing,
         x: &[f64],
         calls: [u64; 2],
-        began: Instant,
+        limits: &Limits,
         settings: &Settings,
     ) -> Result<bool> {
         let Standing { iteration, value, gap, step } = standing;
-        let seconds = began.elapsed().as_secs_f64();
+        let seconds = limits.seconds();
         self.shown = Some(iteration);
         if log::wants_row(iteration, settings.verbosity) {
             self.write(log::row(standing, calls, seconds), settings).await?;
@@ -57,7 +57,7 @@ impl Watch {
         if self.can_ask && seconds - self.asked_at >= settings.ask_progress {
             self.exchange.desk().standing = standing;
             self.exchange.ask(Question::Progress, x).await?;
-            self.asked_at = began.elapsed().as_secs_f64();
+            self.asked_at = limits.seconds();
         }
         let progress = Progress { iteration, value, gap, step, x };
         Ok(self.progress.as_mut().is_some_and(|show| show(&progress).is_break()))

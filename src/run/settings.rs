@@ -1,10 +1,9 @@
 //! The values of the options. `solver/options.rs` names, checks and describes them.
 
-use super::Method;
-
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {
-    pub(crate) method: Method,
+    /// The place of the method in the list of their names.
+    pub(crate) method: usize,
     pub(crate) gap_abs: f64,
     pub(crate) gap_rel: f64,
     pub(crate) value_target: f64,
@@ -24,7 +23,7 @@ pub(crate) struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            method: Method::Auto,
+            method: 0,
             gap_abs: 0.0,
             gap_rel: 1e-9,
             value_target: f64::NEG_INFINITY,
@@ -45,7 +44,7 @@ impl Default for Settings {
 
 impl Settings {
     /// How many earlier steps to remember, if each takes vectors of `width` numbers.
-    pub(super) fn depth(&self, width: usize) -> usize {
+    pub(crate) fn depth(&self, width: usize) -> usize {
         /// The history shrinks so that one vector for each step takes at most 128 MiB in all,
         const NUMBERS: usize = 1 << 24;
         /// but keeps the few steps that bring most of the gain.

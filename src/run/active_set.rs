@@ -58,9 +58,9 @@ impl Atom {
 #[derive(Default)]
 pub(crate) struct ActiveSet {
     slots: Vec<Option<Atom>>,
-    pub(super) weights: Vec<f64>,
+    pub(crate) weights: Vec<f64>,
     /// Counts the changes after which a slot of positive weight may hold another point.
-    pub(super) epoch: u64,
+    pub(crate) epoch: u64,
 }
 
 impl ActiveSet {
@@ -81,7 +81,7 @@ impl ActiveSet {
         Ok(())
     }
 
-    pub(super) fn holds(&self, slot: usize) -> bool {
+    pub(crate) fn holds(&self, slot: usize) -> bool {
         self.slots[slot].is_some()
     }
 
@@ -98,12 +98,12 @@ impl ActiveSet {
     }
 
     /// The cost of the vertex in `slot`; 0 if there is none.
-    pub(super) fn cost(&self, slot: usize, cost: &[f64]) -> f64 {
+    pub(crate) fn cost(&self, slot: usize, cost: &[f64]) -> f64 {
         self.slots[slot].as_ref().map_or(0.0, |atom| atom.dot(cost))
     }
 
     /// Writes the dearest vertex of positive weight, and returns its slot.
-    pub(super) fn worst(&self, cost: &[f64], out: &mut Vector) -> usize {
+    pub(crate) fn worst(&self, cost: &[f64], out: &mut Vector) -> usize {
         let costs = self.used().map(|(slot, _)| (slot, self.cost(slot, cost)));
         let slot = costs.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |entry| entry.0);
         out.clear();
@@ -112,13 +112,13 @@ impl ActiveSet {
     }
 
     /// The step away from a vertex that uses up its weight.
-    pub(super) fn room_away_from(&self, slot: usize) -> f64 {
+    pub(crate) fn room_away_from(&self, slot: usize) -> f64 {
         self.weights[slot]
             / self.used().filter(|entry| entry.0 != slot).fold(0.0, |sum, entry| sum + entry.1)
     }
 
     /// Follows a step towards a vertex or, if negative, away from it.
-    pub(super) fn shift(&mut self, slot: usize, step: f64, uses_up: bool) {
+    pub(crate) fn shift(&mut self, slot: usize, step: f64, uses_up: bool) {
         if !self.is_empty() {
             dense::scale(&mut self.weights, 1.0 - step);
             self.weights[slot] = if uses_up { 0.0 } else { (self.weights[slot] + step).max(0.0) };
@@ -126,7 +126,7 @@ impl ActiveSet {
     }
 
     /// Finds or stores `vertex`, within `mebibytes` in all. Returns its slot and whether it is new.
-    pub(super) fn insert(&mut self, vertex: &Vector, mebibytes: f64) -> Result<(usize, bool)> {
+    pub(crate) fn insert(&mut self, vertex: &Vector, mebibytes: f64) -> Result<(usize, bool)> {
         let atom = Atom::new(vertex.values())?;
         if let Some(slot) = self.slots.iter().position(|stored| stored.as_ref() == Some(&atom)) {
             return Ok((slot, false));
@@ -145,7 +145,7 @@ impl ActiveSet {
     }
 
     /// Drops the vertices of weight 0 if there are more than `spare` of them.
-    pub(super) fn prune(&mut self, spare: usize) {
+    pub(crate) fn prune(&mut self, spare: usize) {
         if self.slots.iter().flatten().count() > self.used().count() + spare {
             let unused = self.slots.iter_mut().zip(&self.weights).filter(|entry| *entry.1 == 0.0);
             unused.for_each(|(slot, _)| *slot = None);
@@ -153,7 +153,7 @@ impl ActiveSet {
     }
 
     /// Writes the point that the weights stand for, after scaling their sum to 1.
-    pub(super) fn compose(&mut self, z: &mut [f64], bounds: Bounds) {
+    pub(crate) fn compose(&mut self, z: &mut [f64], bounds: Bounds) {
         let total = dense::exact_sum(self.weights.iter().copied());
         dense::scale(&mut self.weights, 1.0 / total);
         z.fill(0.0);

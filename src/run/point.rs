@@ -1,19 +1,19 @@
 //! A point with its value and gradient, in inner and in the user's coordinates.
 
 use crate::error::{Result, fail};
-use crate::kernel::{dense, memory, vector::Vector};
+use crate::kernel::{dense, memory};
 use crate::objective::evaluator::Evaluator;
 use crate::polytope::layout::Layout;
 
 /// A gradient within this factor of overflow counts as infinite. Callers do write the largest
 /// double for infinity, and sums and differences of gradients must stay finite.
-const HEADROOM: f64 = 1e12;
+pub(super) const HEADROOM: f64 = 1e12;
 
 pub(crate) struct Point {
-    pub(crate) z: Vec<f64>,
+    z: Vec<f64>,
     /// The gradient in inner coordinates.
-    pub(crate) cost: Vec<f64>,
-    pub(crate) value: f64,
+    cost: Vec<f64>,
+    value: f64,
     /// The point and the gradient in the user's coordinates, if those differ.
     user: Option<(Vec<f64>, Vec<f64>)>,
 }
@@ -28,6 +28,22 @@ impl Point {
         Ok(point)
     }
 
+    pub(crate) fn z(&self) -> &[f64] {
+        &self.z
+    }
+
+    pub(super) fn z_mut(&mut self) -> &mut Vec<f64> {
+        &mut self.z
+    }
+
+    pub(crate) fn cost(&self) -> &[f64] {
+        &self.cost
+    }
+
+    pub(crate) fn value(&self) -> f64 {
+        self.value
+    }
+
     /// As of the last [`Point::locate`].
     pub(crate) fn x(&self) -> &[f64] {
         self.user.as_ref().map_or(&self.z, |user| &user.0)
@@ -38,15 +54,15 @@ impl Point {
     }
 
     /// Brings the user's coordinates up to date with `z`.
-    pub(crate) fn locate(&mut self, layout: &Layout) {
+    pub(super) fn locate(&mut self, layout: &Layout) {
         if let Some((x, _)) = &mut self.user {
             layout.to_user(&self.z, x);
         }
     }
 
-    pub(crate) fn forget_objective(&mut self) {
+    pub(super) fn forget_objective(&mut self) {
         self.value = f64::NAN;
-        self.user.as_mut().map_or(&mut self.cost, |user| &mut user.1).fill(f64::NAN);
+        self.gradient_mut().fill(f64::NAN);
     }
 
     pub(super) fn copy_from(&mut self, other: &Self) {
@@ -72,7 +88,16 @@ impl Point {
         };
         self.value = objective.evaluate(x, Some(gradient)).await?;
         self.lift_gradient(layout);
-        Ok(self.value.is_finite() && dense::first_too_large(self.gradient(), HEADROOM).is_none())
+        if dense::first_too_large(&self.cost, HEADROOM).is_none() {
+            return Ok(self.value.is_finite());
+        }
+        // The slope along a coordinate that cannot move does not matter, and may well be infinite.
+        for (i, cost) in self.cost.iter_mut().enumerate() {
+            if layout.lower[i] == layout.upper[i] && !(*cost * HEADROOM).is_finite() {
+                *cost = 0.0;
+            }
+        }
+        Ok(self.value.is_finite() && dense::first_too_large(&self.cost, HEADROOM).is_none())
     }
 
     /// The error for a point that [`Point::evaluate`] found not finite.
@@ -92,30 +117,29 @@ impl Point {
         }
     }
 
-    /// Takes the gradient of a built-in objective along the line it was aimed at.
-    pub(super) fn advance_gradient(
+    /// Gives this point the value of `origin` plus `change`, and its gradient after `advance`.
+    pub(super) fn update(
         &mut self,
         layout: &Layout,
-        objective: &mut Evaluator,
-        step: f64,
-        direction: &Vector,
+        origin: &Self,
+        change: f64,
+        advance: impl FnOnce(&mut [f64]),
     ) {
-        objective.advance(
-            step,
-            direction,
-            self.user.as_mut().map_or(&mut self.cost, |user| &mut user.1),
-        );
+        self.gradient_mut().copy_from_slice(origin.gradient());
+        advance(self.gradient_mut());
+        self.value = origin.value + change;
         self.lift_gradient(layout);
     }
 
-    /// Gives this point the gradient that a quadratic has `share` of the way from `origin` to it.
-    pub(super) fn interpolate_gradient(&mut self, layout: &Layout, origin: &Self, share: f64) {
-        dense::interpolate(
-            self.user.as_mut().map_or(&mut self.cost, |user| &mut user.1),
-            origin.gradient(),
-            share,
-        );
-        self.lift_gradient(layout);
+    /// Gives this point the value of `origin` plus `change`, and the gradient that a quadratic has
+    /// `share` of the way from `origin` to the point that this was.
+    pub(super) fn interpolate(&mut self, origin: &Self, change: f64, share: f64) {
+        dense::interpolate(&mut self.cost, &origin.cost, share);
+        self.value = origin.value + change;
+    }
+
+    fn gradient_mut(&mut self) -> &mut [f64] {
+        self.user.as_mut().map_or(&mut self.cost, |user| &mut user.1)
     }
 
     fn lift_gradient(&mut self, layout: &Layout) {

@@ -1,0 +1,200 @@
+//! The gap, and the one place that may say "converged".
+
+use super::gate::Gate;
+use super::point::Point;
+use super::settings::Settings;
+use super::terms::DRIFT;
+use crate::error::{ErrorKind, Result, fail};
+use crate::kernel::bounded::Gap;
+use crate::kernel::{dense, vector::Vector};
+use crate::polytope::domain::Domain;
+
+/// The scale is the lesser curvature over these shares of the way to the vertex. The long probe is
+/// free of a singularity at the point, and the short one of a steep wall further on.
+const PROBES: [f64; 2] = [1.0 / 16.0, 1.0 / 65536.0];
+/// A test that fails is repeated when the gap has shrunk by this factor, if not before.
+const RETEST: f64 = 1e-4;
+
+pub(crate) struct Certificate {
+    /// The latest gap to the vertex that steps go by, which on an unbounded set is within the fence.
+    gap: Gap,
+    /// The latest bound on the error, and whether it is proved for the present point and gradient.
+    bound: f64,
+    is_current: bool,
+    /// What `gap_rel` multiplies, as last measured; NaN before that.
+    scale: f64,
+    /// After a test has failed: the gap, or else the iteration, at which the next is due.
+    next_gap: f64,
+    next_iteration: u64,
+}
+
+impl Default for Certificate {
+    fn default() -> Self {
+        Self {
+            gap: Gap { value: f64::INFINITY, terms: 0.0 },
+            bound: f64::INFINITY,
+            is_current: false,
+            scale: f64::NAN,
+            next_gap: f64::INFINITY,
+            next_iteration: 0,
+        }
+    }
+}
+
+/// A gap, but never less than its own rounding error.
+fn size(gap: Gap) -> f64 {
+    gap.value.max(f64::EPSILON * gap.terms)
+}
+
+impl Certificate {
+    pub(crate) fn gap(&self) -> Gap {
+        self.gap
+    }
+
+    pub(crate) fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    pub(super) fn latest_bound(&self) -> f64 {
+        self.bound
+    }
+
+    /// The bound on the present point's error; infinite if none is known.
+    pub(super) fn bound(&self) -> f64 {
+        if self.is_current { self.bound } else { f64::INFINITY }
+    }
+
+    pub(super) fn lapse(&mut self) {
+        self.is_current = false;
+    }
+
+    /// `is_whole` says that no point of the set has a larger gap.
+    pub(super) fn record(&mut self, gap: Gap, is_whole: bool) -> Result<()> {
+        if !(gap.value + gap.terms).is_finite() {
+            fail!(NotFinite, "the gradient times the point overflows; rescale the problem");
+        }
+        (self.gap, self.is_current) = (gap, false);
+        self.bound = if is_whole { size(gap) } else { f64::INFINITY };
+        Ok(())
+    }
+
+    /// Finds the `forward` vertex, and records its gap.
+    pub(super) async fn measure(
+        &mut self,
+        point: &Point,
+        domain: &mut Domain,
+        forward: &mut Vector,
+    ) -> Result<()> {
+        let is_near = !domain.layout.is_bounded();
+        let gap = domain.forward(is_near, point.cost(), point.z(), forward).await?;
+        self.record(
+            gap,
+            !(is_near && domain.fence.is_reached(&domain.layout, point.z(), forward.values())),
+        )
+    }
+
+    /// Makes the gap that was just measured, from an evaluated gradient, a proven bound.
+    pub(super) async fn prove(
+        &mut self,
+        point: &Point,
+        domain: &mut Domain,
+        forward: &Vector,
+        spare: &mut Vector,
+    ) -> Result<()> {
+        let (mut gap, mut vertex) = (self.gap, forward);
+        if !domain.layout.is_bounded() {
+            gap = match domain.forward(false, point.cost(), point.z(), spare).await {
+                Err(error) if error.kind() == ErrorKind::Unbounded => {
+                    Gap { value: f64::INFINITY, terms: 0.0 }
+                }
+                found => found?,
+            };
+            vertex = spare;
+        }
+        if gap.value.is_finite() {
+            gap.value += domain.shortfall(point.cost(), vertex).await?;
+        }
+        (self.bound, self.is_current) = (size(gap), true);
+        Ok(())
+    }
+
+    /// The gap at which the solve may end, as far as is known.
+    pub(super) fn tolerance(&self, settings: &Settings, value: f64) -> f64 {
+        settings.gap_abs.max((settings.gap_rel * value.abs()).min(self.next_gap))
+    }
+
+    /// Whether the gap that was just measured is worth a test.
+    pub(super) fn is_due(&self, settings: &Settings, value: f64, rests_at: Option<u64>) -> bool {
+        let is_restful = rests_at.is_some_and(|iteration| iteration >= self.next_iteration);
+        let relative = (settings.gap_rel * value.abs()).min(self.next_gap);
+        self.bound <= settings.gap_abs
+            || (settings.gap_rel > 0.0 && (is_restful || size(self.gap) <= relative))
+    }
+
+    /// Whether the point, whose bound has just been proved, has converged.
+    pub(super) async fn is_met(
+        &mut self,
+        settings: &Settings,
+        (gate, domain, spare): (&mut Gate, &mut Domain, &mut Vector),
+        forward: &Vector,
+        is_at_rest: bool,
+    ) -> Result<bool> {
+        if self.bound <= settings.gap_abs {
+            return Ok(true);
+        }
+        let is_close = self.bound <= settings.gap_rel * gate.point().value().abs();
+        self.next_gap = self.next_gap.min(RETEST * size(self.gap));
+        if settings.gap_rel == 0.0 || !(is_close || is_at_rest) {
+            return Ok(false);
+        }
+        let gap = self.measure_scale(gate, domain, forward, spare, settings.gap_rel).await?;
+        let point = gate.point();
+        let terms = point
+            .cost()
+            .iter()
+            .zip(point.z())
+            .map(|(cost, z)| cost.abs() * (z.abs() + f64::EPSILON));
+        // Where no step can shrink it, the gap may also hold what the point is off the equalities.
+        let rounding = if is_at_rest { 2.0 * DRIFT } else { 4.0 * f64::EPSILON };
+        let tolerance =
+            settings.gap_rel * self.scale + rounding * terms.sum::<f64>().max(gap.terms);
+        self.next_gap = size(self.gap) * RETEST.max((tolerance / gap.value).min(0.5));
+        Ok(gap.value <= tolerance)
+    }
+
+    pub(super) fn postpone(&mut self, iteration: u64) {
+        self.next_iteration = iteration + 1 + iteration / 8;
+    }
+
+    /// The scale is the objective's curvature on the way to the best vertex within the fence.
+    /// Returns the gap to that vertex.
+    pub(super) async fn measure_scale(
+        &mut self,
+        gate: &mut Gate,
+        domain: &mut Domain,
+        forward: &Vector,
+        way: &mut Vector,
+        gap_rel: f64,
+    ) -> Result<Gap> {
+        let (point, mut gap) = (gate.point(), self.gap);
+        way.copy_from(forward);
+        if !domain.fence.is_reached(&domain.layout, point.z(), forward.values()) {
+            gap.value = if domain.layout.is_bounded() { self.bound } else { gap.value };
+        } else if domain.layout.is_bounded() {
+            gap = domain.forward(true, point.cost(), point.z(), way).await?;
+        }
+        dense::add_scaled(way.dense_mut(), -1.0, point.z());
+        let line = gate.aim(&domain.layout, way)?;
+        self.scale = f64::INFINITY;
+        for step in PROBES {
+            let curvature = (gate.probe(line, step).await?.slope - line.slope).abs() / step;
+            self.scale = self.scale.min(curvature);
+            // A further probe can only lower the scale.
+            if gap.value > gap_rel * self.scale {
+                break;
+            }
+        }
+        self.scale = if self.scale.is_finite() { self.scale } else { 0.0 };
+        Ok(gap)
+    }
+}

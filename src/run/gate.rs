@@ -1,0 +1,483 @@
+//! The run's point, and the one way to change it.
+//!
+//! A step is placed as a trial, probed, and passed. It passes only if it is feasible, finite, and
+//! not higher than the best point so far beyond the rounding there. A callback is evaluated at the
+//! trial; a built-in objective answers from its model, and updates its gradient as the step passes.
+
+use super::point::Point;
+use super::terms::{DRIFT, Terms};
+use super::walls::Walls;
+use crate::error::{ErrorKind, Result};
+use crate::kernel::bounded::{self, Snap};
+use crate::kernel::vector::Vector;
+use crate::objective::evaluator::Evaluator;
+use crate::polytope::{layout::Layout, residual::Residual, tangent::Tangent};
+
+/// A trial that cannot be put back on the equalities is refused beyond this share of their terms,
+/// well within the 1e-10 that callbacks are promised.
+pub(super) const MAX_DRIFT: f64 = 1e-11;
+/// A gradient that is only ever updated gathers rounding. It is evaluated after this many steps,
+const STEPS_PER_REFRESH: u32 = 1000;
+/// and once the value has lost half its digits to cancellation.
+const HALF_THE_DIGITS: f64 = 1e-8;
+/// Terms that cancel inside the caller's code may leave this share of the largest value passed.
+const HIDDEN_NOISE: f64 = 1e-12;
+
+/// Where the point's value and gradient come from.
+#[derive(Clone, Copy, PartialEq)]
+enum Source {
+    Evaluated,
+    /// A built-in objective's model, over so many steps from an evaluation that gave this value.
+    Updated(u32, f64),
+    /// A bet that the objective is quadratic. The caller is shown `lowest` meanwhile.
+    Inferred,
+    Unknown,
+}
+
+/// The line that steps are taken along.
+#[derive(Clone, Copy)]
+pub(crate) struct Line<'a> {
+    pub(crate) layout: &'a Layout,
+    pub(crate) direction: &'a Vector,
+    /// At the point, and its rounding error.
+    pub(crate) slope: f64,
+    pub(crate) slope_noise: f64,
+    /// The second derivative, if the objective is a built-in quadratic.
+    pub(crate) curvature: Option<f64>,
+    /// The step that ends at a bound.
+    pub(crate) room: f64,
+    /// A coordinate that ends within this share of its move from a bound is put on it.
+    pub(crate) snap: f64,
+}
+
+/// What a step along the line leads to.
+#[derive(Clone, Copy)]
+pub(crate) struct Probe {
+    pub(crate) step: f64,
+    pub(crate) change: f64,
+    /// Infinite where the objective is not finite, or the point not feasible.
+    pub(crate) slope: f64,
+    /// The rounding in `change`, and the gain of a step that is mere rounding itself.
+    pub(crate) noise: f64,
+    pub(crate) grain: f64,
+    /// The gate would let it through, and it differs from the point.
+    pub(crate) passes: bool,
+}
+
+pub(crate) struct Gate {
+    objective: Evaluator,
+    point: Point,
+    source: Source,
+    /// The least value that an evaluated point has passed with.
+    record: f64,
+    trial: Point,
+    /// The step to the trial, if that has been evaluated and may pass.
+    admitted: Option<f64>,
+    /// If `keeps_lowest`: the lowest evaluated point, which the point is not.
+    lowest: Option<Point>,
+    keeps_lowest: bool,
+    terms: Terms,
+    largest: f64,
+    is_convex: bool,
+    has_lost_a_bet: bool,
+    walls: Walls,
+    /// The direction in the user's coordinates, if those differ.
+    user_direction: Vector,
+    residual: Residual,
+    tangent: Option<Box<Tangent>>,
+}
+
+impl Gate {
+    pub(super) fn new(layout: &Layout, objective: Evaluator) -> Result<Self> {
+        Ok(Self {
+            objective,
+            point: Point::new(layout)?,
+            source: Source::Unknown,
+            record: f64::INFINITY,
+            trial: Point::new(layout)?,
+            admitted: None,
+            lowest: None,
+            keeps_lowest: false,
+            terms: Terms::default(),
+            largest: 0.0,
+            is_convex: true,
+            has_lost_a_bet: false,
+            walls: Walls::default(),
+            user_direction: Vector::zeros(if layout.lifted { layout.dimension } else { 0 })?,
+            residual: Residual::default(),
+            tangent: None,
+        })
+    }
+
+    pub(crate) fn point(&self) -> &Point {
+        &self.point
+    }
+
+    pub(crate) fn walls(&self) -> &Walls {
+        &self.walls
+    }
+
+    /// See [`Walls::pardon`].
+    pub(crate) fn pardon(&mut self, i: usize, side: usize) {
+        self.walls.pardon(i, side);
+    }
+
+    /// The point for the caller's eyes, which is never a bet.
+    pub(crate) fn shown(&mut self, layout: &Layout) -> &Point {
+        self.point.locate(layout);
+        self.lowest.as_ref().filter(|_| self.source == Source::Inferred).unwrap_or(&self.point)
+    }
+
+    pub(crate) fn objective(&self) -> &Evaluator {
+        &self.objective
+    }
+
+    pub(crate) fn objective_mut(&mut self) -> &mut Evaluator {
+        &mut self.objective
+    }
+
+    /// The least value so far, bets aside.
+    pub(super) fn record(&self) -> f64 {
+        self.record
+    }
+
+    pub(super) fn terms(&self) -> Terms {
+        self.terms
+    }
+
+    /// A change of the value that no rounding explains, even in terms that cannot be seen.
+    pub(crate) fn clear_change(&self) -> f64 {
+        self.terms.least_noise() + HIDDEN_NOISE * self.largest.max(self.point.value().abs())
+    }
+
+    pub(crate) fn is_evaluated(&self) -> bool {
+        self.source == Source::Evaluated
+    }
+
+    pub(super) fn is_inferred(&self) -> bool {
+        self.source == Source::Inferred
+    }
+
+    pub(super) fn may_bet(&self) -> bool {
+        !self.has_lost_a_bet && !self.objective.is_built_in()
+    }
+
+    /// Whether the values and gradients so far agree with convexity.
+    pub(crate) fn is_convex(&self) -> bool {
+        self.is_convex
+    }
+
+    pub(crate) fn deny_convexity(&mut self) {
+        self.is_convex = false;
+    }
+
+    /// Forgets what earlier steps showed of the objective.
+    pub(crate) fn forget_steps(&mut self) {
+        (self.terms, self.largest, self.is_convex) = (Terms::default(), 0.0, true);
+        (self.has_lost_a_bet, self.walls) = (false, Walls::default());
+    }
+
+    /// The objective or its data may have changed, so nothing is known of the point.
+    pub(crate) fn forget_value(&mut self) {
+        self.point.forget_objective();
+        (self.source, self.keeps_lowest, self.admitted) = (Source::Unknown, false, None);
+    }
+
+    /// Makes the feasible point that `write` leaves the start of the next solve, unless it fails.
+    pub(crate) fn start_at(
+        &mut self,
+        layout: &Layout,
+        write: impl FnOnce(&mut Vec<f64>) -> Result<()>,
+    ) -> Result<()> {
+        self.admitted = None;
+        write(self.trial.z_mut())?;
+        std::mem::swap(&mut self.point, &mut self.trial);
+        self.point.locate(layout);
+        self.forget_value();
+        Ok(())
+    }
+
+    /// Moves to the feasible `z`, or with `None` stays, if the objective is finite there, however
+    /// high: for a start, and for a repair of the equalities. `place` names it in the error.
+    /// Returns whether the gradient differs from before.
+    pub(crate) async fn jump(
+        &mut self,
+        layout: &Layout,
+        z: Option<&[f64]>,
+        place: &str,
+    ) -> Result<bool> {
+        self.evaluate_trial_at(layout, z, place).await?;
+        self.adopt_trial();
+        (self.record, self.keeps_lowest) = (self.point.value(), false);
+        Ok(self.point.gradient() != self.trial.gradient())
+    }
+
+    /// The value at the last place that [`Gate::jump`] refused.
+    pub(crate) fn refused_value(&self) -> f64 {
+        self.trial.value()
+    }
+
+    async fn evaluate_trial_at(
+        &mut self,
+        layout: &Layout,
+        z: Option<&[f64]>,
+        place: &str,
+    ) -> Result<()> {
+        self.set_trial_aside(layout)?;
+        self.trial.z_mut().copy_from_slice(z.unwrap_or(self.point.z()));
+        if self.objective.is_built_in() {
+            // The model moves to the trial, whatever comes of it.
+            self.source = Source::Unknown;
+        }
+        if self.trial.evaluate(layout, &mut self.objective).await? {
+            Ok(())
+        } else {
+            self.trial.not_finite(place)
+        }
+    }
+
+    fn adopt_trial(&mut self) {
+        std::mem::swap(&mut self.point, &mut self.trial);
+        (self.source, self.admitted) = (Source::Evaluated, None);
+        self.record = self.record.min(self.point.value());
+        self.keeps_lowest &= self.lowest_value() < self.point.value() - self.terms.noise();
+    }
+
+    fn lowest_value(&self) -> f64 {
+        self.lowest.as_ref().filter(|_| self.keeps_lowest).map_or(f64::INFINITY, Point::value)
+    }
+
+    /// Whether the value and the gradient have been carried along for too long.
+    pub(super) fn is_worn(&self) -> bool {
+        matches!(self.source, Source::Updated(steps, value)
+            if steps >= STEPS_PER_REFRESH || self.point.value().abs() < HALF_THE_DIGITS * value.abs())
+    }
+
+    /// Replaces an updated or inferred gradient by an evaluated one. Returns whether that lost a
+    /// bet, after which the point is the lowest evaluated one.
+    pub(super) async fn refresh(&mut self, layout: &Layout) -> Result<bool> {
+        match self.source {
+            Source::Evaluated => return Ok(false),
+            Source::Updated(..) | Source::Unknown => {
+                return self.jump(layout, None, "the current point").await.map(|_| false);
+            }
+            Source::Inferred => {}
+        }
+        match self.evaluate_trial_at(layout, None, "the current point").await {
+            Ok(()) if self.trial.value() <= self.record + self.terms.noise() => {
+                self.adopt_trial();
+                return Ok(false);
+            }
+            Err(error) if error.kind() != ErrorKind::NotFinite => return Err(error),
+            _ => self.has_lost_a_bet = true,
+        }
+        Ok(self.return_to_lowest())
+    }
+
+    /// Moves to the lowest evaluated point, if that is another one. Returns whether it did.
+    pub(super) fn return_to_lowest(&mut self) -> bool {
+        if self.admitted.is_some() && self.trial_is_lowest() {
+            self.adopt_trial();
+            return true;
+        }
+        let Some(lowest) = self.lowest.as_mut().filter(|_| self.keeps_lowest) else { return false };
+        std::mem::swap(&mut self.trial, lowest);
+        self.keeps_lowest = false;
+        self.adopt_trial();
+        true
+    }
+
+    /// For a method whose trials are no iterates, and that cannot go on from one.
+    pub(crate) fn forget_trials(&mut self) {
+        (self.admitted, self.keeps_lowest) = (None, false);
+    }
+
+    fn trial_is_lowest(&self) -> bool {
+        let least = self.lowest_value().min(self.record - self.terms.noise());
+        !self.objective.is_built_in() && self.trial.value() < least
+    }
+
+    /// Before the trial is overwritten: keeps it, if it is the lowest point seen.
+    fn set_trial_aside(&mut self, layout: &Layout) -> Result<()> {
+        if self.admitted.is_some() && self.trial_is_lowest() {
+            std::mem::swap(&mut self.trial, spare(&mut self.lowest, layout)?);
+            self.keeps_lowest = true;
+        }
+        self.admitted = None;
+        Ok(())
+    }
+
+    /// Starts on the line along `direction`, which no bound limits as yet.
+    pub(crate) fn aim<'a>(
+        &mut self,
+        layout: &'a Layout,
+        direction: &'a Vector,
+    ) -> Result<Line<'a>> {
+        self.set_trial_aside(layout)?;
+        let (slope, terms) = direction.dot_and_terms(self.point.cost());
+        if layout.lifted && self.objective.is_built_in() {
+            layout.vector_to_user(direction, &mut self.user_direction);
+        }
+        let curvature =
+            self.objective.aim(if layout.lifted { &self.user_direction } else { direction })?;
+        let (slope_noise, room, snap) = (f64::EPSILON * terms, f64::INFINITY, bounded::TIE);
+        Ok(Line { layout, direction, slope, slope_noise, curvature, room, snap })
+    }
+
+    /// Puts the trial `step` along the line, and on the equalities. Returns whether it differs
+    /// from the point, or `None` if it is not feasible.
+    fn place(&mut self, line: Line, step: f64) -> Result<Option<bool>> {
+        let Line { layout, direction, .. } = line;
+        self.set_trial_aside(layout)?;
+        // What rounding leaves of a coordinate that ties with the blocking one goes with it.
+        let absolute = if step >= line.room { layout.rounding_of(step, direction) } else { 0.0 };
+        let (snap, z) = (Snap { relative: line.snap, absolute }, self.trial.z_mut());
+        let placed = bounded::advance(self.point.z(), step, direction, layout.bounds(), snap, z);
+        // A search stays within its room, and passes a bound by rounding at most. A step of fixed
+        // size that had to be held back has broken the equalities.
+        if placed.outside && line.snap > bounded::TIE {
+            return Ok(None);
+        }
+        if placed.moved && self.drift(layout)? > DRIFT {
+            let tangent = match &mut self.tangent {
+                Some(tangent) => tangent,
+                empty => empty.insert(Box::new(Tangent::new(layout)?)),
+            };
+            tangent.restore(layout, self.trial.z_mut())?;
+            return Ok((self.drift(layout)? <= MAX_DRIFT).then_some(true));
+        }
+        Ok(Some(placed.moved))
+    }
+
+    /// How far the trial is off the known equalities, as a share of their terms.
+    fn drift(&mut self, layout: &Layout) -> Result<f64> {
+        let mut shares = layout
+            .blocks
+            .iter()
+            .map(|block| Ok(self.residual.measure(block, self.trial.z())?.share()));
+        shares.try_fold(0.0, |most, share: Result<f64>| Ok(share?.max(most)))
+    }
+
+    /// The change of the value after `step`, or `None` if that point is outside the polytope.
+    pub(crate) async fn probe_value(&mut self, line: Line<'_>, step: f64) -> Result<Option<f64>> {
+        if self.place(line, step)?.is_none() {
+            return Ok(None);
+        }
+        if self.objective.is_built_in() {
+            return Ok(Some(step * line.slope + self.objective.bend(step).0));
+        }
+        self.trial.locate(line.layout);
+        Ok(Some(self.objective.evaluate(self.trial.x(), None).await? - self.point.value()))
+    }
+
+    pub(crate) async fn probe(&mut self, line: Line<'_>, step: f64) -> Result<Probe> {
+        let (noise, grain) = (self.terms.noise(), self.terms.grain());
+        let mut probe =
+            Probe { step, change: 0.0, slope: f64::INFINITY, noise, grain, passes: false };
+        if self.objective.is_built_in() {
+            let (above_tangent, growth) = self.objective.bend(step);
+            if (above_tangent + growth).is_finite() {
+                (probe.change, probe.slope) =
+                    (step * line.slope + above_tangent, line.slope + growth);
+                probe.passes = probe.change <= noise || is_noise(probe.change, step * probe.slope);
+            }
+            self.admitted = probe.passes.then_some(step);
+            return Ok(probe);
+        }
+        match self.place(line, step)? {
+            None => return Ok(probe),
+            Some(false) => return Ok(Probe { slope: line.slope, ..probe }),
+            Some(true) => {}
+        }
+        if !self.trial.evaluate(line.layout, &mut self.objective).await? {
+            self.walls.blame(line.layout, &self.point, &self.trial)?;
+            return Ok(probe);
+        }
+        let terms = Terms::at(&self.point, &self.trial);
+        probe.change = self.trial.value() - self.point.value();
+        (probe.slope, probe.noise, probe.grain) =
+            (line.direction.dot(self.trial.cost()), terms.noise(), terms.grain());
+
+        let rise = self.trial.value() - self.record;
+        probe.passes = rise <= terms.least_noise();
+        // A convex function lies above its tangents at both ends.
+        let doubt = terms.doubt() + self.clear_change();
+        let is_belied = |[first, last]: [f64; 2]| {
+            (first - probe.change).max(probe.change - last)
+                > doubt + f64::from(f32::EPSILON) * last.abs()
+        };
+        if self.source == Source::Evaluated
+            && (!probe.passes || is_belied([step * line.slope, step * probe.slope]))
+        {
+            // The trial is off the line if it had to be put back on the equalities.
+            let tangent =
+                |at: &Point| bounded::gap(at.cost(), self.trial.z(), self.point.z()).value;
+            let tangents = [tangent(&self.point), tangent(&self.trial)];
+            self.is_convex &= !is_belied(tangents);
+            probe.passes |= is_noise(probe.change, tangents[1])
+                && rise <= if self.is_convex { doubt } else { probe.noise };
+        }
+        self.admitted = probe.passes.then_some(step);
+        Ok(probe)
+    }
+
+    /// Moves to the trial that was last probed, if it may pass. Returns whether it did.
+    pub(crate) fn pass(&mut self, line: Line) -> Result<bool> {
+        let Some(step) = self.admitted else { return Ok(false) };
+        let mut source = Source::Evaluated;
+        if self.objective.is_built_in() {
+            if self.place(line, step)? != Some(true) {
+                return Ok(false);
+            }
+            let direction = if line.layout.lifted { &self.user_direction } else { line.direction };
+            let change = step * line.slope + self.objective.bend(step).0;
+            self.trial.update(line.layout, &self.point, change, |gradient| {
+                self.objective.advance(step, direction, gradient)
+            });
+            source = match self.source {
+                Source::Updated(steps, value) => Source::Updated(steps + 1, value),
+                _ => Source::Updated(1, self.point.value()),
+            };
+        }
+        self.terms = Terms::at(&self.trial, &self.point);
+        self.largest = self.largest.max(self.terms.size()).max(self.point.value().abs());
+        self.adopt_trial();
+        self.source = source;
+        Ok(true)
+    }
+
+    /// Moves `step` along the line without evaluating there, with the value and the gradient of
+    /// the quadratic through the point and `probe`, which was the last. Returns whether it moved.
+    pub(super) fn bet(&mut self, line: Line, probe: Probe, step: f64) -> Result<bool> {
+        self.terms = Terms::at(&self.point, &self.trial);
+        self.largest = self.largest.max(self.terms.size());
+        let lowest = self.lowest_value();
+        let fallback = if probe.passes { &self.trial } else { &self.point };
+        if fallback.value() < lowest && (probe.passes || self.source == Source::Evaluated) {
+            spare(&mut self.lowest, line.layout)?.copy_from(fallback);
+        }
+        self.admitted = None;
+        if self.place(line, step)? != Some(true) {
+            return Ok(false);
+        }
+        let growth = (probe.slope - line.slope) * step / probe.step;
+        self.trial.interpolate(&self.point, step * (line.slope + growth / 2.0), step / probe.step);
+        std::mem::swap(&mut self.point, &mut self.trial);
+        (self.source, self.keeps_lowest) = (Source::Inferred, true);
+        self.record = self.record.min(self.lowest_value());
+        Ok(true)
+    }
+}
+
+/// Whether a rise is far more than a convex function's `tangent` at its end allows, and so is
+/// mostly rounding.
+fn is_noise(rise: f64, tangent: f64) -> bool {
+    rise > 2.0 * tangent
+}
+
+fn spare<'a>(slot: &'a mut Option<Point>, layout: &Layout) -> Result<&'a mut Point> {
+    Ok(match slot {
+        Some(point) => point,
+        empty => empty.insert(Point::new(layout)?),
+    })
+}

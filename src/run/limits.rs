@@ -1,0 +1,57 @@
+//! What a solve may spend, and the caller's request that it stop.
+
+use super::settings::Settings;
+use crate::progress::Status;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
+pub(crate) struct Limits {
+    stop: Arc<AtomicBool>,
+    began: Instant,
+    iterations: u64,
+}
+
+impl Limits {
+    pub(super) fn new() -> Self {
+        Self { stop: Arc::default(), began: Instant::now(), iterations: 0 }
+    }
+
+    pub(super) fn begin(&mut self) {
+        (self.began, self.iterations) = (Instant::now(), 0);
+    }
+
+    /// Setting it stops the running solve, or else the next, before its next step.
+    pub(crate) fn stop_flag(&self) -> &Arc<AtomicBool> {
+        &self.stop
+    }
+
+    pub(crate) fn iterations(&self) -> u64 {
+        self.iterations
+    }
+
+    pub(crate) fn seconds(&self) -> f64 {
+        self.began.elapsed().as_secs_f64()
+    }
+
+    pub(super) fn count_step(&mut self) {
+        self.iterations += 1;
+    }
+
+    /// The limit that has been reached, if any.
+    pub(super) fn reached(&self, settings: &Settings) -> Option<Status> {
+        if self.stop.load(Ordering::Relaxed) {
+            Some(Status::Stopped)
+        } else if self.iterations as f64 >= settings.max_iterations {
+            Some(Status::IterationLimit)
+        } else {
+            self.is_pressed(settings).then_some(Status::TimeLimit)
+        }
+    }
+
+    /// Whether work that takes many oracle calls between two steps should be cut short.
+    pub(crate) fn is_pressed(&self, settings: &Settings) -> bool {
+        let limit = settings.time_limit;
+        self.stop.load(Ordering::Relaxed) || (limit.is_finite() && self.seconds() >= limit)
+    }
+}

@@ -1,0 +1,227 @@
+//! Line searches. Slopes say where the minimiser is, because near the optimum they keep their
+//! digits long after values have lost theirs. The gate says whether a step may be taken.
+
+use super::bracket::Bracket;
+use super::gate::{Gate, Line, Probe};
+use crate::error::Result;
+use crate::progress::StepKind;
+
+/// The paper's "exact" search ends when the slope has shrunk by this factor, or the step is known
+/// to this share.
+const EXACT: f64 = 1e-3;
+/// A predicted step is taken if it shrinks the slope by this factor, as is usual for L-BFGS.
+const PREDICTED: f64 = 0.9;
+/// Each trial at least halves the bracket or its logarithm every third time, so this many span
+/// the range of a double.
+const MAX_TRIALS: usize = 80;
+/// A function is taken for a quadratic while the trapezoid rule on its slopes gives the change of
+/// its value to this share.
+const QUADRATIC: f64 = 1e-4;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Search {
+    pub(crate) kind: StepKind,
+    /// The step that ends at a bound; `None` to find it from the polytope's.
+    pub(crate) room: Option<f64>,
+    /// The longest step, if that is less.
+    pub(crate) limit: f64,
+    /// How fast the direction leaves the equalities, relative to the size of the point.
+    pub(crate) leak: f64,
+    /// A step to try first; `None` to derive one from the curvature of the last line.
+    pub(crate) guess: Option<f64>,
+    /// A trial step is taken if it shrinks the slope by this factor. Any search looser than the
+    /// paper's may also infer the minimiser of a quadratic from one trial.
+    pub(crate) tolerance: f64,
+    /// The longest step is preferred once the minimiser is at least this share of it.
+    pub(crate) reach: f64,
+    /// The direction may matter although its slope is lost in rounding, as it moves entries that
+    /// are tiny beside the others.
+    pub(crate) is_faint: bool,
+}
+
+/// The step that a search took.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Step {
+    /// 0 if the point did not move.
+    pub(crate) length: f64,
+    /// It ended at a bound.
+    pub(crate) blocked: bool,
+    /// What the slopes say that it gained, or would have had the gate passed it.
+    pub(super) gain: f64,
+    /// It met a point where the objective is not finite.
+    pub(super) met_infinity: bool,
+}
+
+impl Step {
+    pub(crate) fn moved(self) -> bool {
+        self.length > 0.0
+    }
+}
+
+impl Search {
+    /// The paper's search, along a difference of vertices.
+    pub(crate) fn exact(kind: StepKind) -> Self {
+        let (limit, leak) = (f64::INFINITY, f64::EPSILON);
+        Self {
+            kind,
+            room: None,
+            limit,
+            leak,
+            guess: None,
+            tolerance: EXACT,
+            reach: 1.0,
+            is_faint: false,
+        }
+    }
+
+    /// A search along a direction whose whole length is likely to be right. One that `lands` on
+    /// bounds there is worth taking even if it is a little too long.
+    pub(crate) fn predicted(kind: StepKind, lands: bool) -> Self {
+        let reach = if lands { 1.0 / (1.0 + PREDICTED * PREDICTED) } else { 1.0 };
+        Self { guess: Some(1.0), tolerance: PREDICTED, reach, ..Self::exact(kind) }
+    }
+
+    /// The step to take on a line of this slope and curvature.
+    fn best(&self, slope: f64, curvature: f64) -> f64 {
+        let minimiser = -slope / curvature.max(0.0).abs();
+        if minimiser >= self.reach * self.limit { self.limit } else { minimiser }
+    }
+}
+
+/// What searches remember of earlier lines.
+#[derive(Default)]
+pub(crate) struct LineSearch {
+    /// The last second derivative seen along a direction of unit length; 0 if there is none.
+    curvature: f64,
+    /// The last values that could tell were those of a quadratic.
+    is_quadratic: bool,
+    /// How much the bets since the last evaluation have magnified its rounding.
+    magnification: f64,
+}
+
+impl LineSearch {
+    pub(crate) fn curvature(&self) -> f64 {
+        self.curvature
+    }
+
+    /// Minimises along the line up to `search.limit`, which is within its room, and moves there.
+    pub(super) async fn along(
+        &mut self,
+        gate: &mut Gate,
+        line: Line<'_>,
+        search: Search,
+    ) -> Result<Step> {
+        let descends =
+            line.slope < if search.is_faint { line.slope_noise } else { -line.slope_noise };
+        if !(descends && search.limit > 0.0 && search.limit.is_finite()) {
+            return Ok(Step::default());
+        }
+        let squared_norm = line.direction.squared_norm();
+        let expected = line.curvature.unwrap_or(self.curvature * squared_norm);
+        let guess = search.guess.filter(|_| line.curvature.is_none());
+        let mut step =
+            guess.map_or(search.best(line.slope, expected), |guess| guess.min(search.limit));
+        let start = Probe {
+            step: 0.0,
+            change: 0.0,
+            slope: line.slope,
+            noise: 0.0,
+            grain: 0.0,
+            passes: false,
+        };
+        let (mut bracket, mut outcome) = (Bracket::new(start, search.limit), Step::default());
+
+        let mut least = f64::INFINITY;
+        for _ in 0..MAX_TRIALS {
+            let probe = gate.probe(line, step).await?;
+            let curvature = (probe.slope - line.slope) / step;
+            if (f64::MIN_POSITIVE..f64::INFINITY).contains(&(curvature / squared_norm)) {
+                self.curvature = curvature / squared_norm;
+            }
+            outcome.met_infinity |= probe.slope.is_infinite();
+            if probe.slope < 0.0 {
+                outcome.gain = outcome.gain.max(-line.slope * step);
+            }
+            let best = search.best(line.slope, curvature);
+            let may_bet = search.tolerance > EXACT && !outcome.met_infinity && gate.may_bet();
+            let is_bet = may_bet
+                && self.acts_as_quadratic(line, probe)
+                && (best - step).abs() > EXACT * EXACT * best;
+            if is_bet && self.can_infer(gate, best / step) {
+                return Ok(if gate.bet(line, probe, best)? {
+                    outcome.ending(line, best)
+                } else {
+                    outcome
+                });
+            }
+            let is_flat =
+                probe.slope.abs() <= (-search.tolerance * line.slope).max(line.slope_noise);
+            let furthest = if search.is_faint { step } else { step.max(best) };
+            let is_rounding = furthest * probe.slope.abs().max(-line.slope) <= probe.grain;
+            // A predicted step that met a wall stays well clear of it, for the next to find its way.
+            let is_short_of_wall =
+                outcome.met_infinity && search.guess.is_some() && probe.slope <= 0.0;
+            let is_at_end =
+                is_short_of_wall || (step == search.limit && (probe.slope <= 0.0 || best == step));
+            least = least.min(probe.change);
+            let is_lowest = probe.change <= least + probe.noise + gate.clear_change();
+            if probe.passes
+                && is_lowest
+                && (is_flat || is_rounding || is_at_end || line.curvature.is_some())
+            {
+                return Ok(if gate.pass(line)? { outcome.ending(line, step) } else { outcome });
+            }
+            // A search from an inferred point that goes wrong tells against the inference.
+            let is_suspect =
+                gate.is_inferred() && !probe.passes && !(0.0..f64::INFINITY).contains(&probe.slope);
+            match bracket.narrow(probe, EXACT).filter(|_| !is_suspect && !is_rounding) {
+                Some(next) => step = next,
+                None => break,
+            }
+        }
+
+        let low = bracket.low;
+        let passed = low.passes
+            && (low.step == step || gate.probe(line, low.step).await?.passes)
+            && gate.pass(line)?;
+        Ok(if passed { outcome.ending(line, low.step) } else { outcome })
+    }
+
+    /// Updates the verdict on the caller's objective where this trial can tell, and returns it.
+    fn acts_as_quadratic(&mut self, line: Line, probe: Probe) -> bool {
+        let deviation = (probe.change - probe.step * (line.slope + probe.slope) / 2.0).abs();
+        let allowed = QUADRATIC * probe.step * (probe.slope - line.slope).abs();
+        if deviation > allowed + probe.noise {
+            self.is_quadratic = false;
+        } else if probe.noise <= allowed {
+            self.is_quadratic = true;
+        }
+        self.is_quadratic && probe.slope != line.slope
+    }
+
+    /// Whether a gradient inferred at `share` of the trial step would be accurate enough.
+    fn can_infer(&mut self, gate: &Gate, share: f64) -> bool {
+        let before = if gate.is_inferred() { self.magnification } else { 1.0 };
+        let after = (1.0 - share).abs() * before + share;
+        let is_accurate = share > 0.0 && after <= EXACT.recip();
+        self.magnification = if is_accurate { after } else { before };
+        is_accurate
+    }
+}
+
+impl Step {
+    /// No step, for a cause that may be a broken objective.
+    pub(crate) fn refused() -> Self {
+        Self { met_infinity: true, ..Self::default() }
+    }
+
+    /// A move other than along a line, which shows nothing of what is left to gain.
+    pub(crate) fn leap() -> Self {
+        Self { length: 1.0, blocked: true, ..Self::default() }
+    }
+
+    pub(crate) fn ending(self, line: Line, length: f64) -> Self {
+        let gain = self.gain.max(-line.slope * length);
+        Self { length, blocked: length >= line.room, gain, ..self }
+    }
+}

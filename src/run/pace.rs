@@ -1,0 +1,99 @@
+//! Notices when steps gain nothing beyond rounding, and when a solve has stopped getting anywhere.
+
+use super::gate::Gate;
+use super::line_search::Step;
+use crate::kernel::bounded::Gap;
+
+/// A gap counts as better when it is below this share of the best so far.
+const IMPROVEMENT: f64 = 0.99;
+/// Attempts in a row that fail to move the point. Every method tries all its kinds of step in fewer.
+const MAX_IDLE: u32 = 12;
+/// Steps without progress that are allowed near rounding, and far from it. Both grow with the
+/// solve, because the rounds of Algorithm 4 do.
+const PATIENCE_NEAR_ROUNDING: f64 = 40.0;
+const PATIENCE: f64 = 2000.0;
+/// A step is near rounding if it moves the point by less than this share of itself.
+const TINY_STEP: f64 = 1e-12;
+/// The point is at rest once this many attempts, and an eighth of those before, gain nothing.
+const RESTFUL_STEPS: u64 = 4;
+
+#[derive(Default)]
+pub(crate) struct Pace {
+    attempts: u64,
+    idle: u32,
+    /// The attempts that have together gained no more than rounding, and what they gained.
+    restful: u64,
+    gained: f64,
+    best_gap: Option<f64>,
+    best_value: Option<f64>,
+    /// The attempt that last improved either, what the slopes have promised since, and the share
+    /// of the patience that is used up.
+    last_progress: u64,
+    promised: f64,
+    waited: f64,
+}
+
+impl Pace {
+    /// The attempts in a row that have not moved the point.
+    pub(crate) fn idle(&self) -> u32 {
+        self.idle
+    }
+
+    /// Whether the last attempt gained nothing beyond rounding.
+    pub(crate) fn is_restful(&self) -> bool {
+        self.restful > 0
+    }
+
+    pub(crate) fn is_at_rest(&self) -> bool {
+        self.restful >= RESTFUL_STEPS + (self.attempts - self.restful) / 8 || self.is_stuck()
+    }
+
+    pub(super) fn is_stuck(&self) -> bool {
+        self.idle >= MAX_IDLE || self.waited > 1.0
+    }
+
+    pub(super) fn see_gap(&mut self, gap: Gap) {
+        let size = gap.value.max(f64::EPSILON * gap.terms);
+        if self.best_gap.is_none_or(|best| size < IMPROVEMENT * best) {
+            self.best_gap = Some(size);
+            self.progress();
+        }
+    }
+
+    /// Takes in an attempt. `precision` is the share of the value that is not worth gaining.
+    pub(super) fn see_step(&mut self, step: Step, gate: &Gate, precision: f64) {
+        let (value, terms) = (gate.record(), gate.terms());
+        self.attempts += 1;
+        self.idle = if step.moved() { 0 } else { self.idle + 1 };
+        let gain = (step.gain - terms.grain()).max(0.0);
+        self.gained += gain;
+        if self.gained > precision * terms.weight() {
+            (self.restful, self.gained) = (0, 0.0);
+        } else if !step.blocked {
+            // A step that a bound cut short shows nothing of what is left to gain.
+            self.restful += 1;
+        }
+
+        self.promised += gain;
+        // An updated value may turn out to have been far too low.
+        self.best_value = self.best_value.filter(|best| value - best <= gate.clear_change());
+        if gain > 0.0
+            && self.best_value.is_none_or(|best| value < best - 8.0 * f64::EPSILON * value.abs())
+        {
+            self.best_value = Some(value);
+            return self.progress();
+        }
+        let is_belied = self.promised > 1e3 * f64::EPSILON * value.abs();
+        let so_far = self.last_progress as f64;
+        self.waited += 1.0
+            / if is_belied || self.is_restful() || step.gain <= terms.gain_of(TINY_STEP) {
+                PATIENCE_NEAR_ROUNDING + so_far / 4.0
+            } else {
+                PATIENCE + 3.0 * so_far
+            };
+    }
+
+    fn progress(&mut self) {
+        (self.last_progress, self.promised, self.waited) = (self.attempts, 0.0, 0.0);
+    }
+}

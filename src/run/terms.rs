@@ -1,0 +1,68 @@
+//! The size of the objective's terms at a point, from which every judgement of rounding follows.
+//!
+//! None of them has the units of a variable, or depends on a bound or on where the solve began.
+
+use super::point::Point;
+use crate::kernel::dense;
+
+/// Sums of a few dozen terms lose this share of them.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
+/// Points are kept on the equalities to this share of their terms.
+pub(super) const DRIFT: f64 = 128.0 * f64::EPSILON;
+/// What an objective computed in single precision loses.
+const SINGLE: f64 = 8.0 * f32::EPSILON as f64;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Terms {
+    /// `|f|`.
+    value: f64,
+    /// The sum of `|g x|`.
+    first: f64,
+    /// About `x'Hx` without cancellation, or less: the change `y` of a gradient entry over a step
+    /// `s` shows that its diagonal entry of `H` is at least `y^2 / s'y`.
+    second: f64,
+}
+
+impl Terms {
+    /// At `point`, as far as the way to `other` shows them.
+    pub(super) fn at(point: &Point, other: &Point) -> Self {
+        let [first, response, work] =
+            dense::secant_terms([point.z(), other.z()], [point.cost(), other.cost()]);
+        let second = Some(response * (response / work)).filter(|second| second.is_finite());
+        Self { value: point.value().abs(), first, second: second.unwrap_or(0.0) }
+    }
+
+    pub(super) fn size(self) -> f64 {
+        self.value + self.first
+    }
+
+    /// The rounding that any way of computing the value has.
+    pub(super) fn least_noise(self) -> f64 {
+        ROUNDING * self.value + 2.0 * DRIFT * self.first
+    }
+
+    /// The same where large terms cancel, as in `x'Qx/2 + q'x + c`.
+    pub(super) fn noise(self) -> f64 {
+        self.least_noise() + ROUNDING * self.second
+    }
+
+    /// The most that rounding could be, were the objective computed carelessly.
+    pub(super) fn doubt(self) -> f64 {
+        SINGLE * (self.value + self.first + self.second)
+    }
+
+    /// What a step gains that moves the point by `share` of itself.
+    pub(super) fn gain_of(self, share: f64) -> f64 {
+        share * share * self.second
+    }
+
+    /// What a step gains that only rounds the point another way.
+    pub(super) fn grain(self) -> f64 {
+        self.gain_of(ROUNDING)
+    }
+
+    /// `|f|`, but for any large constant in it.
+    pub(super) fn weight(self) -> f64 {
+        self.value.min(self.first + self.second)
+    }
+}
