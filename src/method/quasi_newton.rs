@@ -329,6 +329,10 @@ impl QuasiNewton {
                 self.is_bent = self.tangent.rooms().iter().zip(&self.step).any(lands);
                 return true;
             }
+            if is_feasible && dense::max_abs(&self.step) == 0.0 {
+                // The bounds that the point is on leave no move, however short.
+                return false;
+            }
             self.trust = (RETREAT * self.trust).max(f64::EPSILON);
         }
         false

@@ -147,7 +147,8 @@ impl<'a> Part<'a> {
                 let give = if beyond == 0.0 { 1.0 } else { near / (near + beyond) };
                 weights[k] = self.mobility[k] * share * share * give;
             }
-            if !self.solve(weights, (error * (error / terms).min(0.1)).max(goal / 2.0)) {
+            let reduction = (error / terms).min(if *v == *wish { ROUGH } else { 0.1 });
+if !self.solve(weights, (reduction * error).max(goal / 2.0)) {
                 return false;
             }
             dense::set_product(weights, self.mobility, self.pull);

@@ -44,7 +44,7 @@ pub(crate) static OPTIONS: [Description; 15] = [
         number: None,
     },
     number(c"gap_abs", c"0", |s| &mut s.gap_abs, FINITE, c"converged when the gap is at most this"),
-    number(c"gap_rel", c"1e-9", |s| &mut s.gap_rel, FINITE, c"converged when the gap is at most this times the scale"),
+    number(c"gap_rel", c"1e-9", |s| &mut s.gap_rel, FINITE, c"the relative tolerance of the stopping rule"),
     number(c"value_target", c"-inf", |s| &mut s.value_target, ANY, c"stop when the value is at most this"),
     number(c"max_iterations", c"1000000", |s| &mut s.max_iterations, Range(|v| is_whole(v, 0.0, f64::INFINITY), "a whole number, 0 or more"), c"the most steps in one solve"),
     number(c"time_limit", c"inf", |s| &mut s.time_limit, NOT_NEGATIVE, c"the most seconds in one solve, checked between steps"),
