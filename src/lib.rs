@@ -26,13 +26,14 @@
 mod check;
 mod error;
 mod exchange;
+mod face;
 mod ffi;
 mod kernel;
+mod linear;
 mod method;
 mod objective;
 mod polytope;
 mod progress;
-mod require;
 mod run;
 mod solver;
 
@@ -42,6 +43,6 @@ pub use ndarray;
 pub use objective::Objective;
 pub use objective::matrix::{Matrix, Order};
 pub use polytope::Polytope;
-pub use polytope::foreign::OracleKind;
+pub use polytope::shape::OracleKind;
 pub use progress::{Progress, Status, StepKind};
 pub use solver::Solver;

@@ -1,8 +1,9 @@
 //! The gradient check: which coordinates to move, and which one to blame.
 
 use super::slope::{Probe, Verdict};
+use crate::Objective;
 use crate::error::{Result, fail};
-use crate::{Objective, require};
+use crate::kernel::require;
 use std::ops::Range;
 
 /// The coordinates are judged in this many blocks, so one by one if there are no more than this.

@@ -2,13 +2,13 @@
 //! this file chooses the questions and holds the answers to one another.
 
 use super::Random;
-use crate::Polytope;
 use crate::error::{Result, fail};
 use crate::exchange::{self, Exchange};
+use crate::face::domain::Domain;
+use crate::face::layout::{Block, Layout};
 use crate::kernel::bounded::{AT_LOWER, AT_UPPER, FREE};
 use crate::kernel::{memory, vector::Vector};
-use crate::polytope::domain::Domain;
-use crate::polytope::layout::{Block, Layout};
+use crate::{OracleKind, Polytope};
 
 /// Each round draws new costs. The count lets every size in `COST_SIZES` meet every kind of cost.
 const ROUNDS: usize = 24;
@@ -97,7 +97,8 @@ impl Examination {
     /// Replaces `share` of each cost by a new one.
     fn draw(&mut self, share: f64, fresh: impl Fn(f64) -> f64) {
         for Block { shape, inner, .. } in &self.domain.layout.blocks {
-            let signed = self.negative_costs || shape.foreign().is_none_or(|own| own.has_faces());
+            let signed = self.negative_costs
+                || shape.foreign().is_none_or(|own| own.kind != OracleKind::Plain);
             for cost in &mut self.cost[inner.clone()] {
                 let fresh = fresh(self.random.unit());
                 *cost = (1.0 - share) * *cost + share * if signed { fresh } else { fresh.abs() };

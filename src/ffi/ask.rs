@@ -4,11 +4,12 @@ use super::guard::guard_status;
 use super::pointer::{array, checked, optional, put, put_array};
 use super::solver::{dicg_solver, on_solver, with_solver};
 use super::status;
+use crate::Solver;
 use crate::error::fail;
 use crate::exchange::Question;
+use crate::kernel::require;
 use crate::progress::Standing;
-use crate::solver::Turn;
-use crate::{Solver, require};
+use crate::solver::ask::Turn;
 use std::ffi::c_char;
 
 /// The solver needs the value at dicg_solver_asked_point; answer with dicg_solver_tell_objective.

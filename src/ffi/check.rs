@@ -4,7 +4,7 @@ use super::guard::guard;
 use super::objective::dicg_objective;
 use super::pointer::{array, handle};
 use super::polytope::dicg_polytope;
-use crate::require;
+use crate::kernel::require;
 
 /// Compares the gradient at x, of n entries, with finite differences of the value, in a number of
 /// evaluations that grows only with log n. Unlike a solve, it evaluates OFF THE POLYTOPE: each

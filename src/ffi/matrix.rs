@@ -3,9 +3,10 @@
 use super::pointer::{array, give, release};
 use crate::error::{Result, fail};
 use crate::kernel::compressed::{SparseLines, entry_count};
+use crate::kernel::require;
 use crate::kernel::{lines::Lines, memory};
 use crate::objective::matrix::{Entries, Storage};
-use crate::{Matrix, Order, require};
+use crate::{Matrix, Order};
 
 /// Matrix order: row after row, as in C and in CSR.
 pub const DICG_ORDER_ROWS: i32 = 0;

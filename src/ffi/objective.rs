@@ -5,7 +5,8 @@ use super::matrix::{copy_dense, dicg_matrix};
 use super::pointer::{UserData, array, function, give, handle, optional, put, release, succeeded};
 use crate::error::Result;
 use crate::kernel::memory;
-use crate::{Matrix, Objective, Order, require};
+use crate::kernel::require;
+use crate::{Matrix, Objective, Order};
 use std::ffi::c_void;
 
 /// A smooth convex function. Free it with dicg_objective_free.

@@ -5,7 +5,7 @@
 
 use super::guard::guard;
 use crate::error::{Result, fail};
-use crate::require;
+use crate::kernel::require;
 use std::ffi::{CStr, c_char};
 
 pub(super) fn checked<T>(name: &str, pointer: *const T) -> Result<()> {

@@ -7,8 +7,9 @@ use super::pointer::{
 use crate::error::{Result, fail};
 use crate::kernel::bounded::{AT_LOWER, AT_UPPER, FREE};
 use crate::kernel::memory;
-use crate::polytope::foreign::OracleFn;
-use crate::{OracleKind, Polytope, require};
+use crate::kernel::require;
+use crate::polytope::shape::OracleFn;
+use crate::{OracleKind, Polytope};
 use std::ffi::c_void;
 
 /// Oracle flag: it honours face.

@@ -2,8 +2,9 @@
 
 use super::pointer::{array, give, optional};
 use super::polytope::dicg_polytope;
+use crate::kernel::require;
 use crate::kernel::{compressed, memory};
-use crate::{Polytope, Result, require};
+use crate::{Polytope, Result};
 use std::borrow::Cow;
 
 /// The simplex {x >= 0, sum x = radius} in n variables; radius >= 0.

@@ -6,8 +6,9 @@ use super::pointer::{UserData, array, checked, give, handle, put, put_array, rel
 use super::polytope::dicg_polytope;
 use super::status::{self, DICG_ERROR_INVALID, DICG_OK};
 use crate::error::{Result, fail};
+use crate::kernel::require;
 use crate::run::watch::{LogFn, ProgressFn};
-use crate::{Progress, Solver, require};
+use crate::{Progress, Solver};
 use std::ffi::{c_char, c_void};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};

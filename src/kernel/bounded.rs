@@ -29,6 +29,10 @@ pub(crate) struct Gap {
     pub(crate) terms: f64,
 }
 
+impl Gap {
+    pub(crate) const UNKNOWN: Self = Self { value: f64::INFINITY, terms: 0.0 };
+}
+
 impl std::ops::AddAssign for Gap {
     fn add_assign(&mut self, other: Self) {
         self.value += other.value;

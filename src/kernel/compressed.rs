@@ -3,7 +3,7 @@
 use super::vector::Vector;
 use super::{memory, threads};
 use crate::error::{Result, fail};
-use crate::require;
+use crate::kernel::require;
 
 /// Line `k` has the entries `start[k]..start[k + 1]` of `index` and `values`.
 #[derive(Clone, Copy)]

@@ -13,8 +13,11 @@ pub(crate) mod dense;
 pub(crate) mod labels;
 pub(crate) mod lines;
 pub(crate) mod memory;
+pub(crate) mod require;
+pub(crate) mod scale;
 pub(crate) mod threads;
 pub(crate) mod vector;
+pub(crate) mod wide;
 
 /// Independent partial sums in a reduction: two AVX2 registers, enough to hide an addition's delay.
 const LANES: usize = 8;

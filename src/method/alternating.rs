@@ -1,8 +1,8 @@
 //! Algorithm 4: rounds of Algorithm 2, then Algorithm 3, of growing length.
 
-use super::Outcome;
 use super::conditional_gradient::conditional_gradient;
 use super::face_monotone::face_monotone;
+use crate::run::Outcome;
 use crate::run::Run;
 
 /// The place in the schedule.
@@ -22,7 +22,7 @@ pub(super) async fn alternating(run: &mut Run, rounds: &mut Rounds) -> Outcome {
         conditional_gradient(run, &mut rounds.forward_steps).await?;
         face_monotone(run, &mut rounds.face_steps).await?;
 
-        let length = run.settings.round_length * run.settings.round_growth.powi(rounds.begun);
+        let length = run.settings().round_length * run.settings().round_growth.powi(rounds.begun);
         let steps = length.ceil() as u64;
         *rounds = Rounds {
             begun: rounds.begun.saturating_add(1),

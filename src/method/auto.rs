@@ -1,17 +1,12 @@
 //! The default method: fast steps for as long as they keep halving the gap, and ever longer
 //! rounds of Algorithm 4, which carry the guarantee, whenever they do not.
 
-use super::Outcome;
 use super::conditional_gradient::conditional_gradient;
-use super::dyadic::{Test, dyadic_step};
+use super::dyadic::dyadic_opening;
 use super::face_monotone::face_monotone;
-use super::fast_steps::FastSteps;
-use crate::run::{Flow, Run};
+use super::steps::FastSteps;
+use crate::run::{Flow, Outcome, Run};
 
-/// The dyadic opening ends after this many steps of one size.
-const OPENING_PATIENCE: u32 = 4;
-/// Its strength is moving many coordinates at once; with fewer than this, conjugate steps win.
-const OPENING_WIDTH: usize = 16;
 /// The length of the first round. Each is twice as long as the last.
 const FIRST_ROUND: u64 = 20;
 /// Fast steps may fail to halve the gap for as long as the next round is. Tangent steps get this
@@ -22,94 +17,83 @@ const PAPER_SHARE: u64 = 8;
 
 #[derive(Default)]
 pub(super) struct Auto {
-    opened: bool,
-    pace: Pace,
-    round: Round,
     steps: FastSteps,
-}
-
-/// Tracks how long ago the gap last halved.
-#[derive(Default)]
-struct Pace {
+    is_open: bool,
     rounds: u32,
-    mark: Option<f64>,
-    waited: u64,
-    is_at_rest: bool,
-}
-
-/// The steps left in each phase of a round.
-#[derive(Default)]
-struct Round {
+    /// The steps left in each phase of the round.
     forward: u64,
     fast: u64,
     plain: u64,
+    /// The gap when it last halved, and the fast steps since.
+    mark: Option<f64>,
+    waited: u64,
+    was_at_rest: bool,
 }
 
 pub(super) async fn auto(run: &mut Run, auto: &mut Auto) -> Outcome {
-    let Auto { opened, pace, round, steps } = auto;
-    let in_tangent = run.domain.layout.knows_equalities();
-    let is_two_level = run.domain.layout.not_two_level().is_none();
-    if !std::mem::replace(opened, true) && !in_tangent && is_two_level {
-        dyadic_opening(run).await?;
-    }
-    if round.forward == 0 && round.fast + round.plain > 0 {
-        // Resumed within a face, where nothing would notice that the solve is already over.
-        run.forward_vertex().await?;
-    }
+    auto.open(run).await?;
     loop {
-        conditional_gradient(run, &mut round.forward).await?;
-        while round.fast > 0 {
-            round.fast = if steps.in_face(run).await? { round.fast - 1 } else { 0 };
-        }
-        face_monotone(run, &mut round.plain).await?;
-
-        let length = FIRST_ROUND << pace.rounds.min(40);
-        while pace.waited < if in_tangent { TANGENT_PATIENCE * length } else { length } {
-            steps.anywhere(run, in_tangent).await?;
-            if !std::mem::replace(&mut pace.is_at_rest, run.pace.is_at_rest()) && pace.is_at_rest {
-                // A step of another kind may find what these cannot, such as an entry that is
-                // far too near a wall to move at their speed.
-                conditional_gradient(run, &mut 1).await?;
-            }
-            pace.see(run.certificate.gap().value, run.pace.idle() > 2);
-        }
-
-        let share = length.div_ceil(PAPER_SHARE);
-        *round = Round { forward: share, fast: if in_tangent { 0 } else { length }, plain: share };
-        *pace = Pace { rounds: pace.rounds + 1, ..Pace::default() };
-        steps.interrupt();
+        auto.finish_round(run).await?;
+        auto.take_fast_steps(run).await?;
+        auto.plan_round(run);
     }
 }
 
 impl Auto {
     /// For a new linear term: the schedule begins again, but the stored steps stay valid.
     pub(super) fn restarted(self) -> Self {
-        Self { opened: true, steps: self.steps, ..Self::default() }
+        Self { is_open: true, steps: self.steps, ..Self::default() }
     }
-}
 
-impl Pace {
-    fn see(&mut self, gap: f64, is_stuck: bool) {
-        if is_stuck {
-            self.waited = u64::MAX;
-        } else if self.mark.is_none_or(|mark| gap < mark / 2.0) {
-            (self.mark, self.waited) = (Some(gap), 0);
-        } else {
-            self.waited += 1;
+    async fn open(&mut self, run: &mut Run) -> Flow {
+        let suits = !run.layout().knows_equalities() && run.layout().not_two_level().is_none();
+        if !std::mem::replace(&mut self.is_open, true) && suits {
+            dyadic_opening(run).await?;
         }
+        if self.forward == 0 && self.fast + self.plain > 0 {
+            // Resumed within a face, where nothing would notice that the solve is already over.
+            run.forward_vertex().await?;
+        }
+        Ok(())
     }
-}
 
-/// From a vertex: Algorithm 1, for as long as its step keeps halving.
-async fn dyadic_opening(run: &mut Run) -> Flow {
-    if run.is_at_vertex().await? {
-        let (mut size, mut unchanged, mut width) = (1.0, 0, OPENING_WIDTH);
-        while unchanged < OPENING_PATIENCE && width >= OPENING_WIDTH && run.pace.idle() == 0 {
-            let before = size;
-            dyadic_step(run, &mut size, Test::Slope).await?;
-            unchanged = if size < before { 0 } else { unchanged + 1 };
-            width = run.direction.values().iter().filter(|&&change| change != 0.0).count();
+    async fn finish_round(&mut self, run: &mut Run) -> Flow {
+        conditional_gradient(run, &mut self.forward).await?;
+        while self.fast > 0 {
+            self.fast = if self.steps.in_face(run).await? { self.fast - 1 } else { 0 };
         }
+        face_monotone(run, &mut self.plain).await.map(drop)
     }
-    Ok(())
+
+    async fn take_fast_steps(&mut self, run: &mut Run) -> Flow {
+        let patience = if run.layout().knows_equalities() { TANGENT_PATIENCE } else { 1 };
+        while self.waited < patience * self.round_length() {
+            self.steps.anywhere(run).await?;
+            if !std::mem::replace(&mut self.was_at_rest, run.walk.pace().is_at_rest())
+                && self.was_at_rest
+            {
+                // A step of another kind may find what these cannot, such as an entry that is
+                // far too near a wall to move at their speed.
+                conditional_gradient(run, &mut 1).await?;
+            }
+            (self.mark, self.waited) = match self.mark {
+                _ if run.walk.pace().idle() > 2 => return Ok(()),
+                Some(mark) if run.gap() >= mark / 2.0 => (Some(mark), self.waited + 1),
+                _ => (Some(run.gap()), 0),
+            };
+        }
+        Ok(())
+    }
+
+    fn plan_round(&mut self, run: &Run) {
+        let (length, share) = (self.round_length(), self.round_length().div_ceil(PAPER_SHARE));
+        (self.forward, self.plain) = (share, share);
+        self.fast = if run.layout().knows_equalities() { 0 } else { length };
+        (self.rounds, self.mark, self.waited, self.was_at_rest) = (self.rounds + 1, None, 0, false);
+        self.steps.interrupt();
+    }
+
+    fn round_length(&self) -> u64 {
+        FIRST_ROUND << self.rounds.min(40)
+    }
 }

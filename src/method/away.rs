@@ -1,33 +1,33 @@
 //! The paper's third baseline: away steps from an explicit decomposition of the point.
 
-use super::Outcome;
-use super::di_away::{aim_away, away_gap};
+use super::di_away::aim_away;
 use crate::progress::StepKind;
+use crate::run::Outcome;
 use crate::run::line_search::Search;
 use crate::run::{Flow, Run};
 
 pub(super) async fn away(run: &mut Run) -> Outcome {
     loop {
         run.forward_vertex().await?;
-        run.atoms.ensure(run.gate.point().z())?;
-        let worst = run.atoms.worst(run.gate.point().cost(), &mut run.away);
-        let limit = run.atoms.room_away_from(worst);
+        run.walk.atoms.ensure(run.walk.gate.point().z())?;
+        let worst = run.walk.atoms.worst(run.walk.gate.point().cost(), &mut run.direction);
+        let limit = run.walk.atoms.room_away_from(worst);
 
-        if run.certificate.gap().value > away_gap(run) || limit.is_infinite() {
-            forward_step(run).await?;
+        if let Some(search) = aim_away(run, run.gap()).filter(|_| limit.is_finite()) {
+            let step = run.line_search(Search { room: Some(limit), ..search }).await?;
+            run.walk.atoms.shift(worst, -step.length, step.blocked);
         } else {
-            let search = Search { room: Some(limit), ..aim_away(run) };
-            let step = run.line_search(search).await?;
-            run.atoms.shift(worst, -step.length, step.blocked);
+            forward_step(run).await?;
         }
-        run.atoms.prune(0);
+        run.walk.atoms.prune(0);
     }
 }
 
 /// Steps towards `run.forward` and stores it. Returns its slot, and whether it is new there.
 pub(super) async fn forward_step(run: &mut Run) -> Flow<(usize, bool)> {
-    let (slot, is_new) = run.atoms.insert(&run.forward, run.settings.vertex_memory)?;
+    let (slot, is_new) =
+        run.walk.atoms.insert(run.vertices.forward(), run.settings().vertex_memory)?;
     let step = run.step_forward(StepKind::Forward).await?;
-    run.atoms.shift(slot, step.length, false);
+    run.walk.atoms.shift(slot, step.length, false);
     Ok((slot, is_new))
 }

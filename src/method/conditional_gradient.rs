@@ -1,7 +1,7 @@
 //! Algorithm 2: the classical conditional gradient method with line search.
 
-use super::Outcome;
 use crate::progress::StepKind;
+use crate::run::Outcome;
 use crate::run::{Flow, Run};
 
 /// Takes `steps` steps, counting them down, or fewer if it cannot move.

@@ -1,16 +1,16 @@
 //! For oracles without faces: keeps the vertices found so far, and re-optimises their weights
 //! before it asks the oracle for another.
 
-use super::Outcome;
 use super::away::forward_step;
-use super::quasi_newton::{Place, QuasiNewton};
+use super::steps::quasi_newton::{Place, QuasiNewton};
 use crate::Polytope;
 use crate::error::Result;
+use crate::face::layout::Layout;
 use crate::kernel::bounded::TIE;
 use crate::kernel::bounded::{self, Snap};
 use crate::kernel::{dense, memory, vector::Vector};
-use crate::polytope::layout::Layout;
 use crate::progress::StepKind;
+use crate::run::Outcome;
 use crate::run::line_search::Search;
 use crate::run::walls::Walls;
 use crate::run::{Flow, Run};
@@ -58,18 +58,18 @@ pub(super) async fn corrective(run: &mut Run, state: &mut Corrective) -> Outcome
 /// Steps towards the forward vertex, stores it, and plans the correction.
 async fn add_vertex(run: &mut Run, state: &mut Corrective) -> Flow {
     let tolerance = run.tolerance();
-    state.goal = (INNER_SHARE * run.certificate.gap().value).max(tolerance / 2.0);
-    run.atoms.ensure(run.gate.point().z())?;
+    state.goal = (INNER_SHARE * run.gap()).max(tolerance / 2.0);
+    run.walk.atoms.ensure(run.walk.gate.point().z())?;
     // A vertex that has lost its weight often regains it, so some are kept.
-    run.atoms.prune(INNER_STEPS + run.atoms.used().count());
+    run.walk.atoms.prune(INNER_STEPS + run.walk.atoms.used().count());
     let (slot, is_new) = forward_step(run).await?;
-    if !run.atoms.is_empty() {
+    if !run.walk.atoms.is_empty() {
         match state.weights.as_mut().filter(|weights| weights.fits(run)) {
-            Some(weights) if is_new => weights.newton.introduce(slot, &run.atoms.weights),
+            Some(weights) if is_new => weights.newton.introduce(slot, &run.walk.atoms.weights),
             Some(_) => {}
             None => state.weights = Some(Weights::new(run)?),
         }
-        state.steps = INNER_STEPS + run.atoms.used().count();
+        state.steps = INNER_STEPS + run.walk.atoms.used().count();
     }
     Ok(())
 }
@@ -83,48 +83,47 @@ impl Corrective {
 
 impl Weights {
     fn new(run: &Run) -> Result<Self> {
-        let slots = run.atoms.weights.len();
+        let slots = run.walk.atoms.weights.len();
         let simplex = Layout::new(&Polytope::simplex(slots, 1.0)?)?;
         Ok(Self {
-            newton: QuasiNewton::new(&simplex, run.settings.depth(slots))?,
+            newton: QuasiNewton::new(&simplex, run.settings().depth(slots))?,
             cost: memory::zeros(slots)?,
             direction: Vector::zeros(slots)?,
             next: memory::zeros(slots)?,
-            epoch: run.atoms.epoch,
+            epoch: run.walk.atoms.epoch,
             simplex,
         })
     }
 
     fn fits(&self, run: &Run) -> bool {
-        self.epoch == run.atoms.epoch && self.cost.len() == run.atoms.weights.len()
+        self.epoch == run.walk.atoms.epoch && self.cost.len() == run.walk.atoms.weights.len()
     }
 
     fn price(&mut self, run: &Run) {
         for (slot, cost) in self.cost.iter_mut().enumerate() {
-            *cost = run.atoms.cost(slot, run.gate.point().cost());
-            self.simplex.upper[slot] = if run.atoms.holds(slot) { f64::INFINITY } else { 0.0 };
+            *cost = run.walk.atoms.cost(slot, run.walk.gate.point().cost());
+            self.simplex.upper[slot] = if run.walk.atoms.holds(slot) { f64::INFINITY } else { 0.0 };
         }
     }
 
     /// The gap over the stored vertices.
     fn gap(&self, run: &Run) -> f64 {
-        let stored = (0..self.cost.len()).filter(|&slot| run.atoms.holds(slot));
+        let stored = (0..self.cost.len()).filter(|&slot| run.walk.atoms.holds(slot));
         let least = stored.map(|slot| self.cost[slot]).fold(f64::INFINITY, f64::min);
-        run.atoms.used().map(|(slot, weight)| weight * (self.cost[slot] - least)).sum()
+        run.walk.atoms.used().map(|(slot, weight)| weight * (self.cost[slot] - least)).sum()
     }
 
     /// One step on the weights. Returns whether the point moved.
     async fn improve(&mut self, run: &mut Run) -> Flow<bool> {
-        run.settle().await?;
-        run.checkpoint().await?;
+        run.proceed().await?;
         if !self.fits(run) {
             return Ok(false);
         }
-        let (weights, bounds) = (&run.atoms.weights, self.simplex.bounds());
+        let (weights, bounds) = (&run.walk.atoms.weights, self.simplex.bounds());
         let walls = &Walls::default();
         let place = Place { layout: &self.simplex, z: weights, cost: &self.cost, walls };
         let Some(search) =
-            self.newton.propose(place, run.pace.is_restful(), &mut self.direction)?
+            self.newton.propose(place, run.walk.pace().is_restful(), &mut self.direction)?
         else {
             return Ok(false);
         };
@@ -132,7 +131,7 @@ impl Weights {
         let (direction, mut moved_weight) = (run.direction.dense_mut(), 0.0);
         direction.fill(0.0);
         self.direction.for_each(|slot, change| {
-            run.atoms.add_to(slot, direction, change);
+            run.walk.atoms.add_to(slot, direction, change);
             moved_weight += change.abs();
         });
         let leak = dense::sum(self.direction.values()).abs() + f64::EPSILON * moved_weight;
@@ -143,19 +142,20 @@ impl Weights {
             return Ok(false);
         }
 
-        self.next.copy_from_slice(&run.atoms.weights);
+        self.next.copy_from_slice(&run.walk.atoms.weights);
         let snap = Snap { relative: TIE, absolute: 0.0 };
         bounded::advance(
-            &run.atoms.weights,
+            &run.walk.atoms.weights,
             step.length,
             &self.direction,
             bounds,
             snap,
             &mut self.next,
         );
-        dense::set_scaled(&mut run.atoms.weights, 1.0 / dense::sum(&self.next), &self.next);
+        dense::set_scaled(&mut run.walk.atoms.weights, 1.0 / dense::sum(&self.next), &self.next);
         self.price(run);
-        let place = Place { layout: &self.simplex, z: &run.atoms.weights, cost: &self.cost, walls };
+        let place =
+            Place { layout: &self.simplex, z: &run.walk.atoms.weights, cost: &self.cost, walls };
         self.newton.learn(place, step)?;
         Ok(step.moved())
     }

@@ -1,7 +1,7 @@
 //! The paper's first baseline: decomposition-invariant pairwise steps with line search.
 
-use super::Outcome;
 use crate::progress::StepKind;
+use crate::run::Outcome;
 use crate::run::Run;
 use crate::run::line_search::Search;
 

@@ -1,8 +1,7 @@
 //! Algorithm 1: pairwise steps whose size is a power of two that never grows, for 2-level polytopes.
 
-use super::Outcome;
-use crate::kernel::memory;
 use crate::progress::StepKind;
+use crate::run::Outcome;
 use crate::run::gate::{Gate, Line};
 use crate::run::line_search::Step;
 use crate::run::{Flow, Run};
@@ -19,7 +18,7 @@ pub(super) struct StepSize(pub(super) Option<f64>);
 
 /// How to tell that the objective is lower at the trial point.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Test {
+enum Test {
     /// The paper's way, wherever it is possible and means something.
     Value,
     /// By the slope halfway there, which costs no evaluation of its own.
@@ -28,7 +27,9 @@ pub(super) enum Test {
 
 pub(super) async fn dyadic(run: &mut Run, size: &mut StepSize) -> Outcome {
     if size.0.is_none() && !run.is_at_vertex().await? {
-        move_to_forward_vertex(run).await?;
+        // The start that Theorem 1 assumes, and the one step of any method that may go uphill.
+        run.forward_vertex().await?;
+        run.leap_forward("the vertex that method \"dyadic\" must start from").await?;
     }
     let size = size.0.get_or_insert(1.0);
     loop {
@@ -36,21 +37,22 @@ pub(super) async fn dyadic(run: &mut Run, size: &mut StepSize) -> Outcome {
     }
 }
 
-pub(super) async fn dyadic_step(run: &mut Run, size: &mut f64, test: Test) -> Flow {
+async fn dyadic_step(run: &mut Run, size: &mut f64, test: Test) -> Flow {
     run.pairwise_direction().await?;
-    let line = Line { snap: GRID_SNAP, ..run.gate.aim(&run.domain.layout, &run.direction)? };
-    run.require_convexity(line.curvature)?;
+    let settings = run.settings();
+    let line =
+        Line { snap: GRID_SNAP, ..run.walk.aim(run.vertices.layout(), &run.direction, &settings)? };
 
     let mut trial = *size;
-    while trial >= SHORTEST && !decreases(&mut run.gate, line, trial, test).await? {
+    while trial >= SHORTEST && !decreases(&mut run.walk.gate, line, trial, test).await? {
         trial /= 2.0;
     }
     let mut step = Step::refused();
-    if trial >= SHORTEST && run.gate.pass(line)? {
+    if trial >= SHORTEST && run.walk.gate.pass(line)? {
         (*size, step) = (trial, Step::default().ending(line, trial / 2.0));
     }
-    run.gate.forget_trials();
-    Ok(run.count(step, StepKind::Pairwise, 0.0).await?)
+    run.walk.gate.forget_trials();
+    run.count(step, StepKind::Pairwise).await
 }
 
 /// Whether the objective is lower `trial` along the line. If so, half that step has been probed.
@@ -69,10 +71,20 @@ async fn decreases(gate: &mut Gate, line: Line<'_>, trial: f64, test: Test) -> F
     })
 }
 
-/// The start that Theorem 1 assumes, and the one step of any method that may go uphill.
-async fn move_to_forward_vertex(run: &mut Run) -> Flow {
-    run.forward_vertex().await?;
-    let vertex = memory::copied(run.forward.values())?;
-    run.jump(&vertex, "the vertex that method \"dyadic\" must start from").await?;
-    Ok(run.count(Step::leap(), StepKind::Forward, 0.0).await?)
+/// For `auto`, from a vertex: Algorithm 1, for as long as its step keeps halving.
+pub(super) async fn dyadic_opening(run: &mut Run) -> Flow {
+    /// The opening ends after this many steps of one size.
+    const PATIENCE: u32 = 4;
+    /// Its strength is moving many coordinates at once; with fewer than this, conjugate steps win.
+    const WIDTH: usize = 16;
+    if run.is_at_vertex().await? {
+        let (mut size, mut unchanged, mut width) = (1.0, 0, WIDTH);
+        while unchanged < PATIENCE && width >= WIDTH && run.walk.pace().idle() == 0 {
+            let before = size;
+            dyadic_step(run, &mut size, Test::Slope).await?;
+            unchanged = if size < before { 0 } else { unchanged + 1 };
+            width = run.direction.values().iter().filter(|&&change| change != 0.0).count();
+        }
+    }
+    Ok(())
 }

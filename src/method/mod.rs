@@ -9,20 +9,11 @@ mod di_away;
 mod di_pairwise;
 mod dyadic;
 mod face_monotone;
-
-mod conjugates;
-mod drop_chain;
-mod fast_steps;
-mod metric;
-mod quasi_newton;
-mod secants;
+mod steps;
 
 use crate::error::{Result, fail};
-use crate::polytope::layout::Layout;
-use crate::run::{Flow, Run};
-use std::convert::Infallible;
-
-type Outcome = Flow<Infallible>;
+use crate::face::layout::Layout;
+use crate::run::{Outcome, Run};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Method {

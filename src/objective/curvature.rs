@@ -4,13 +4,12 @@
 //! [`Quadratic::is_downward`] has confirmed it.
 
 use super::matrix::Entries;
-use super::quadratic::Quadratic;
+use super::quadratic::{Downward, Findings, Quadratic};
 use crate::error::Result;
 use crate::kernel::cholesky::Cholesky;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory};
-use std::any::Any;
 
 /// Shifts of the diagonal, in units of its rounding. The first decides, unless the direction that
 /// it gives gathers more rounding than its parts have.
@@ -24,23 +23,6 @@ const PASSES: usize = 10;
 /// A search that proved nothing is repeated for a budget this many times larger, so that solves of
 /// like length do not pay again.
 const REPEAT: f64 = 4.0;
-
-/// A direction of negative curvature.
-pub(crate) struct Downward {
-    pub(crate) direction: Vector,
-    /// For a step of length 1.
-    pub(crate) curvature: f64,
-}
-
-/// What earlier solves have learnt about a matrix.
-#[derive(Default)]
-pub(crate) struct Findings {
-    /// The budget of the last search of the whole space; infinite if that was conclusive.
-    budget: f64,
-    pub(crate) downward: Option<Downward>,
-    /// The solver's verdict for the last set, if the matrix is indefinite.
-    pub(crate) on_set: Option<Box<dyn Any + Send>>,
-}
 
 impl Quadratic {
     /// The cost of a product with a dense vector.

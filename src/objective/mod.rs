@@ -10,9 +10,9 @@ pub(crate) mod quadratic;
 mod symmetry;
 
 use crate::error::{CallbackError, Result};
+use crate::kernel::require;
 use crate::kernel::{memory, vector::Vector};
-use crate::require;
-use quadratic::Quadratic;
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
@@ -34,12 +34,8 @@ enum Function {
 }
 
 /// The data of a built-in objective.
-trait Formula: Send + Sync {
+trait Formula: Any + Send + Sync {
     fn name(&self) -> &'static str;
-
-    fn quadratic(&self) -> Option<&Quadratic> {
-        None
-    }
 
     /// A model for one solver.
     fn model(&self) -> Result<Box<dyn Model>>;
@@ -95,12 +91,10 @@ impl Objective {
         Self::of(n, Function::Asked)
     }
 
-    /// The built-in quadratic, the only formula whose data can make it other than convex.
-    pub(crate) fn as_quadratic(&self) -> Option<&Quadratic> {
-        match &*self.function {
-            Function::BuiltIn(formula) => formula.quadratic(),
-            Function::Callback(_) | Function::Asked => None,
-        }
+    /// The data of a built-in objective of this kind.
+    pub(crate) fn formula<T: Any>(&self) -> Option<&T> {
+        let Function::BuiltIn(formula) = &*self.function else { return None };
+        (&**formula as &dyn Any).downcast_ref()
     }
 
     fn built_in(n: usize, formula: impl Formula + 'static) -> Result<Self> {

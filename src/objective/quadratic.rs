@@ -1,12 +1,12 @@
 //! `x'Qx / 2`, with `Q` dense or sparse.
 
-use super::curvature::Findings;
 use super::matrix::{Entries, Matrix};
 use super::symmetry::symmetric;
 use super::{Formula, Model, Objective};
 use crate::error::{Result, fail};
 use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory};
+use std::any::Any;
 use std::sync::{Arc, Mutex, OnceLock};
 
 /// The error of an entry beside its scale: that of a short computation in single precision.
@@ -46,6 +46,23 @@ fn scales(matrix: &Matrix, diagonal: &[f64]) -> Result<Vec<f64>> {
     let borrowed = |entry: f64| ((PRINTED_ZERO * largest - 2.0 * entry) / ROUNDING).min(largest);
     let square = |entry: f64| if entry > 0.0 { entry } else { borrowed(entry) };
     memory::collected(diagonal.iter().map(|&entry| square(entry).max(f64::MIN_POSITIVE).sqrt()))
+}
+
+/// A direction of negative curvature.
+pub(crate) struct Downward {
+    pub(crate) direction: Vector,
+    /// For a step of length 1.
+    pub(crate) curvature: f64,
+}
+
+/// What earlier solves have learnt about a matrix.
+#[derive(Default)]
+pub(crate) struct Findings {
+    /// The budget of the last search of the whole space; infinite if that was conclusive.
+    pub(super) budget: f64,
+    pub(crate) downward: Option<Downward>,
+    /// The solver's verdict for the last set, if the matrix is indefinite.
+    pub(crate) on_set: Option<Box<dyn Any + Send>>,
 }
 
 pub(crate) struct Quadratic {
@@ -116,10 +133,6 @@ impl Quadratic {
 impl Formula for Arc<Quadratic> {
     fn name(&self) -> &'static str {
         "quadratic"
-    }
-
-    fn quadratic(&self) -> Option<&Quadratic> {
-        Some(self)
     }
 
     fn model(&self) -> Result<Box<dyn Model>> {

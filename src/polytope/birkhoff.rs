@@ -1,14 +1,14 @@
 //! The Birkhoff polytope of doubly stochastic matrices.
 
 use super::Polytope;
-use super::assignment::Assignment;
-use super::scale;
 use super::shape::{Equalities, Oracle, Shape};
 use crate::error::Result;
 use crate::kernel::compressed::Compressed;
+use crate::kernel::require;
+use crate::kernel::scale;
 use crate::kernel::vector::Slot;
 use crate::kernel::{dense, labels, memory};
-use crate::require;
+use crate::linear::assignment::Assignment;
 use std::sync::Arc;
 
 impl Polytope {

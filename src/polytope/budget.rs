@@ -1,14 +1,14 @@
 //! Bounded weights with a budget, and the paper's truncated squares as a case of them.
 
+use super::constraints::{Constraints, Interval, largest_excess, with_slack};
 use super::knapsack::{Knapsack, SUM_ROUNDING, make_up};
-use super::polyhedron::{Constraints, Interval, largest_excess, with_slack};
 use super::shape::{Equalities, Oracle, Shape};
 use super::{DATA_PRECISION, Polytope};
 use crate::error::{Result, fail};
 use crate::kernel::bounded::Bounds;
 use crate::kernel::dense::exact_sum;
 use crate::kernel::memory;
-use crate::require;
+use crate::kernel::require;
 use std::sync::Arc;
 
 impl Polytope {

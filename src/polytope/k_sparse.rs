@@ -5,7 +5,7 @@ use super::knapsack::Knapsack;
 use super::lift::{self, Lift};
 use super::shape::{Equalities, Oracle, Shape};
 use crate::error::{Result, fail};
-use crate::require;
+use crate::kernel::require;
 use std::sync::Arc;
 
 impl Polytope {

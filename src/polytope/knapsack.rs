@@ -2,12 +2,12 @@
 //! upper bounds, the dearest to their lower ones, and one in between makes up the total.
 
 use super::shape::{Oracle, Shape};
-use super::wide::Wide;
 use crate::error::{Result, fail};
 use crate::kernel::bounded::{AT_UPPER, Bounds, FREE};
 use crate::kernel::dense::exact_sum;
 use crate::kernel::memory;
 use crate::kernel::vector::Slot;
+use crate::kernel::wide::Wide;
 
 /// Bounds and totals arrive rounded (ten times 0.1 is not 1), so sums that differ by this share
 /// of their terms' sizes are meant to be equal.

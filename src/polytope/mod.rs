@@ -1,44 +1,27 @@
-//! Polytopes: one file for each kind, and the solver's view of their product.
+//! Polytopes: one file for each kind, and their product.
 
-mod assignment;
 mod birkhoff;
 mod budget;
+mod constraints;
 mod cuboid;
+mod foreign;
 mod general;
-mod graph;
 mod hull;
 mod k_sparse;
 mod knapsack;
+pub(crate) mod lift;
 mod nearest;
 mod network;
 #[cfg(test)]
 mod oracle_tests;
 mod paths;
 mod polyhedron;
-mod scale;
+pub(crate) mod shape;
 mod simplex;
 mod slack;
-mod wide;
-
-pub(crate) mod domain;
-pub(crate) mod fence;
-pub(crate) mod foreign;
-pub(crate) mod layout;
-pub(crate) mod lift;
-mod membership;
-mod normal_equations;
-pub(crate) mod projection;
-pub(crate) mod residual;
-pub(crate) mod shape;
-pub(crate) mod tangent;
-mod units;
 
 use crate::error::Result;
-use crate::exchange::{self, Exchange};
-use crate::kernel::{memory, vector::Vector};
-use crate::require;
-use domain::Domain;
-use layout::Layout;
+use crate::kernel::{memory, require};
 use shape::Shape;
 use std::fmt;
 use std::sync::Arc;
@@ -77,25 +60,8 @@ impl Polytope {
         self.factors.iter().map(|shape| shape.dimension()).sum()
     }
 
-    /// A point of the polytope that minimises `cost`: a vertex, unless several points tie.
-    /// If the cost falls without end, the error is of the kind `Unbounded`.
-    pub fn vertex(&self, cost: &[f64]) -> Result<Vec<f64>> {
-        require::vector("cost", cost, self.dimension())?;
-        let mut domain = Domain::new(self, Exchange::default())?;
-        let mut inner_cost = memory::zeros(domain.layout.width())?;
-        let mut vertex = Vector::zeros(inner_cost.len())?;
-        domain.layout.to_cost(cost, &mut inner_cost);
-        exchange::now(domain.minimise(&inner_cost, None, &mut vertex))?;
-        let mut x = memory::zeros(cost.len())?;
-        domain.layout.to_user(vertex.values(), &mut x);
-        Ok(x)
-    }
-
-    /// The largest amount by which `x` breaks a constraint; 0 inside. Of a polytope given by an
-    /// oracle, only the bounds are known.
-    pub fn violation(&self, x: &[f64]) -> Result<f64> {
-        require::vector("x", x, self.dimension())?;
-        Layout::new(self)?.violation(x)
+    pub(crate) fn factors(&self) -> &[Arc<dyn Shape>] {
+        &self.factors
     }
 
     /// The number of inner coordinates.

@@ -3,9 +3,9 @@
 //! Give each point the column `(point - target, 1)`. The nonnegative combination of the columns
 //! nearest to `(0, 1)` has, once they are scaled to add up to 1, the weights that are sought.
 
-use super::scale::normaliser;
 use crate::error::Result;
 use crate::kernel::lines::Lines;
+use crate::kernel::scale::normaliser;
 use crate::kernel::{dense, memory};
 
 /// A column of which less than this share is new would bring in rounding noise, not a direction.

@@ -1,14 +1,14 @@
 //! The unit flows of a directed acyclic graph, whose vertices are its paths.
 
 use super::Polytope;
-use super::graph::{Graph, Sorted};
-use super::scale;
 use super::shape::{Equalities, Oracle, Shape};
 use crate::error::{Result, fail};
 use crate::kernel::bounded::FREE;
 use crate::kernel::compressed::Compressed;
 use crate::kernel::memory;
+use crate::kernel::scale;
 use crate::kernel::vector::Slot;
+use crate::linear::graph::{Graph, Sorted};
 use std::hint::select_unpredictable;
 use std::sync::Arc;
 

@@ -1,25 +1,12 @@
-//! Linear constraints as the user states them, and the quickest shape that holds them.
+//! Any set of linear constraints, as the quickest shape that holds them.
 
+use super::Polytope;
 use super::budget::Budget;
+use super::constraints::{ALL, Constraints, Interval, divided};
 use super::cuboid::Cuboid;
-use super::general::General;
-use super::{DATA_PRECISION, Polytope};
+use super::general::set::General;
 use crate::error::Result;
-use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::memory;
-use crate::require;
-
-/// A bound of this size or more stands for no bound, as it does for most LP solvers.
-const NO_BOUND: f64 = 1e20;
-
-/// A side that is meant to be 0 has no digits to go by. Printed to ten places, or left by a sum that
-/// cancels, it may be this far off; in a row of small entries, this share of the largest.
-const ZERO_ROUNDING: f64 = 1e-10;
-
-/// The lower and the upper end.
-pub(super) type Interval = [f64; 2];
-
-pub(super) const ALL: Interval = [f64::NEG_INFINITY, f64::INFINITY];
 
 impl Polytope {
     /// As [`Polytope::general`], but the set need not be bounded.
@@ -77,79 +64,4 @@ fn narrow(range: &mut Interval, sides: Interval, entry: f64) -> bool {
         *range = [low, high];
     }
     has_values
-}
-
-pub(super) fn divided(interval: Interval, divisor: f64) -> Interval {
-    // Adding 0 turns -0 into 0.
-    let [a, b] = interval.map(|end| end / divisor + 0.0);
-    [a.min(b), a.max(b)]
-}
-
-/// The largest distance of a value from its interval.
-pub(super) fn largest_excess(all: impl Iterator<Item = (f64, Interval)>) -> f64 {
-    let excess = |(value, [low, high]): (f64, Interval)| match value.is_finite() {
-        true => (low - value).max(value - high),
-        false => f64::INFINITY,
-    };
-    all.map(excess).fold(0.0, f64::max)
-}
-
-/// Writes `low <= row <= high` as `row + slack = total`, and returns the total and the slack's
-/// bounds. The total is the allowed value nearest to 0. The slack is then no larger than the row's
-/// own terms, and a generous side costs no digits.
-pub(super) fn with_slack([low, high]: Interval) -> (f64, Interval) {
-    let total = 0.0_f64.clamp(low, high);
-    (total, [total - high, total - low])
-}
-
-/// `{sides[i] holds row i times x, bounds[j] holds x[j]}`, checked and with huge ends made infinite.
-pub(super) struct Constraints {
-    pub(super) rows: Compressed,
-    pub(super) sides: Vec<Interval>,
-    pub(super) bounds: Vec<Interval>,
-}
-
-impl Constraints {
-    pub(super) fn new(
-        start: &[usize],
-        index: &[usize],
-        values: &[f64],
-        sides: [&[f64]; 2],
-        bounds: [&[f64]; 2],
-    ) -> Result<Self> {
-        let n = require::size("n", bounds[0].len())?;
-        let rows = require::within_limit("rows", sides[0].len())?;
-        require::length("row_start", start.len(), rows + 1)?;
-        let matrix =
-            SparseLines { start, index, values, width: n }.checked("row_start", "column")?;
-        memory::available(6 * (n + rows))?;
-        let intervals = |prefix, [lower, upper]: [&[f64]; 2]| {
-            require::ordered(prefix, lower, upper)?;
-            memory::collected(lower.iter().zip(upper).map(|(&low, &high)| widened(low, high)))
-        };
-        let (sides, bounds) = (intervals("row_", sides)?, intervals("", bounds)?);
-        Ok(Self { rows: matrix.sorted()?, sides, bounds })
-    }
-
-    /// The largest amount by which `x` breaks a constraint, in that constraint's own units.
-    pub(super) fn violation(&self, x: &[f64]) -> f64 {
-        let rows = (0..self.sides.len()).map(|i| (self.rows.lines().dot(i, x), self.sides[i]));
-        largest_excess(rows.chain(x.iter().copied().zip(self.bounds.iter().copied())))
-    }
-
-    /// How far rounded data may have moved row `i` where the sizes of its terms add up to `terms`.
-    pub(super) fn rounding(&self, i: usize, terms: f64) -> f64 {
-        let largest = self.rows.lines().line(i).fold(0.0, |most, term| term.1.abs().max(most));
-        DATA_PRECISION * terms + ZERO_ROUNDING * largest.min(1.0)
-    }
-
-    pub(super) fn rounding_at(&self, i: usize, x: &[f64]) -> f64 {
-        self.rounding(i, self.rows.lines().line(i).map(|(j, entry)| (entry * x[j]).abs()).sum())
-    }
-}
-
-/// The interval, with huge ends made infinite.
-fn widened(lower: f64, upper: f64) -> Interval {
-    let lower = if lower <= -NO_BOUND && lower < upper { f64::NEG_INFINITY } else { lower };
-    [lower, if upper >= NO_BOUND && lower < upper { f64::INFINITY } else { upper }]
 }

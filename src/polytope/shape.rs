@@ -4,9 +4,8 @@
 //! `{z : Az = b, lower <= z <= upper}`. Its *inner* coordinates `z` include any slacks, and a
 //! [`Lift`] maps them to the user's coordinates `x`.
 
-use super::foreign::Foreign;
 use super::lift::Lift;
-use crate::error::Result;
+use crate::error::{CallbackError, Result};
 use crate::kernel::bounded::{Bounds, Gap};
 use crate::kernel::compressed::SparseLines;
 use crate::kernel::vector::Slot;
@@ -24,6 +23,31 @@ pub(crate) enum Equalities<'a> {
     Rows { columns: SparseLines<'a>, totals: &'a [f64] },
     /// Only the caller's oracle knows them.
     Unknown,
+}
+
+/// How a caller's oracle deals with faces.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OracleKind {
+    /// It honours its `face` argument.
+    Faces,
+    /// It never gets a face; the library imposes faces through the costs.
+    Penalty,
+    /// It never gets a face, and only methods that need none run. The set may be any compact
+    /// convex one.
+    Plain,
+}
+
+pub(crate) type OracleFn =
+    dyn Fn(&[f64], Option<&[u8]>, &mut [f64]) -> Result<(), CallbackError> + Send + Sync;
+
+/// A set that the caller's oracle stands for. Without one, vertices are asked for.
+pub(crate) struct Foreign {
+    pub(crate) lower: Vec<f64>,
+    pub(crate) upper: Vec<f64>,
+    pub(crate) kind: OracleKind,
+    pub(crate) two_level: bool,
+    pub(crate) oracle: Option<Box<OracleFn>>,
 }
 
 /// An immutable polytope that is not a product.
@@ -85,7 +109,7 @@ pub(crate) trait Shape: Send + Sync {
 
     /// The shape as the caller's own, if it is. Its answers may have to be waited for, so the
     /// solver does not reach it through [`Shape::oracle`].
-    fn foreign(&self) -> Option<&Foreign> {
+    fn foreign(&self) -> Option<&Arc<Foreign>> {
         None
     }
 

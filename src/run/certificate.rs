@@ -1,13 +1,12 @@
 //! The gap, and the one place that may say "converged".
 
 use super::gate::Gate;
-use super::point::Point;
 use super::settings::Settings;
 use super::terms::DRIFT;
-use crate::error::{ErrorKind, Result, fail};
+use super::vertices::Vertices;
+use crate::error::{Result, fail};
 use crate::kernel::bounded::Gap;
 use crate::kernel::{dense, vector::Vector};
-use crate::polytope::domain::Domain;
 
 /// The scale is the lesser curvature over these shares of the way to the vertex. The long probe is
 /// free of a singularity at the point, and the short one of a steep wall further on.
@@ -15,12 +14,15 @@ const PROBES: [f64; 2] = [1.0 / 16.0, 1.0 / 65536.0];
 /// A test that fails is repeated when the gap has shrunk by this factor, if not before.
 const RETEST: f64 = 1e-4;
 
-pub(crate) struct Certificate {
+/// What a test works with; the vector is workspace.
+type Parts<'a> = (&'a mut Gate, &'a mut Vertices, &'a mut Vector);
+
+pub(super) struct Certificate {
     /// The latest gap to the vertex that steps go by, which on an unbounded set is within the fence.
     gap: Gap,
-    /// The latest bound on the error, and whether it is proved for the present point and gradient.
+    /// The latest bound on the error, and the version of the point that it is proved for.
     bound: f64,
-    is_current: bool,
+    proved_at: Option<u64>,
     /// What `gap_rel` multiplies, as last measured; NaN before that.
     scale: f64,
     /// After a test has failed: the gap, or else the iteration, at which the next is due.
@@ -31,9 +33,9 @@ pub(crate) struct Certificate {
 impl Default for Certificate {
     fn default() -> Self {
         Self {
-            gap: Gap { value: f64::INFINITY, terms: 0.0 },
+            gap: Gap::UNKNOWN,
             bound: f64::INFINITY,
-            is_current: false,
+            proved_at: None,
             scale: f64::NAN,
             next_gap: f64::INFINITY,
             next_iteration: 0,
@@ -47,11 +49,11 @@ fn size(gap: Gap) -> f64 {
 }
 
 impl Certificate {
-    pub(crate) fn gap(&self) -> Gap {
+    pub(super) fn gap(&self) -> Gap {
         self.gap
     }
 
-    pub(crate) fn scale(&self) -> f64 {
+    pub(super) fn scale(&self) -> f64 {
         self.scale
     }
 
@@ -60,62 +62,27 @@ impl Certificate {
     }
 
     /// The bound on the present point's error; infinite if none is known.
-    pub(super) fn bound(&self) -> f64 {
-        if self.is_current { self.bound } else { f64::INFINITY }
+    pub(super) fn bound(&self, gate: &Gate) -> f64 {
+        if self.proved_at == Some(gate.version()) { self.bound } else { f64::INFINITY }
     }
 
     pub(super) fn lapse(&mut self) {
-        self.is_current = false;
+        self.proved_at = None;
     }
 
     /// `is_whole` says that no point of the set has a larger gap.
-    pub(super) fn record(&mut self, gap: Gap, is_whole: bool) -> Result<()> {
+    pub(super) fn record(&mut self, (gap, is_whole): (Gap, bool)) -> Result<()> {
         if !(gap.value + gap.terms).is_finite() {
             fail!(NotFinite, "the gradient times the point overflows; rescale the problem");
         }
-        (self.gap, self.is_current) = (gap, false);
+        (self.gap, self.proved_at) = (gap, None);
         self.bound = if is_whole { size(gap) } else { f64::INFINITY };
         Ok(())
     }
 
-    /// Finds the `forward` vertex, and records its gap.
-    pub(super) async fn measure(
-        &mut self,
-        point: &Point,
-        domain: &mut Domain,
-        forward: &mut Vector,
-    ) -> Result<()> {
-        let is_near = !domain.layout.is_bounded();
-        let gap = domain.forward(is_near, point.cost(), point.z(), forward).await?;
-        self.record(
-            gap,
-            !(is_near && domain.fence.is_reached(&domain.layout, point.z(), forward.values())),
-        )
-    }
-
     /// Makes the gap that was just measured, from an evaluated gradient, a proven bound.
-    pub(super) async fn prove(
-        &mut self,
-        point: &Point,
-        domain: &mut Domain,
-        forward: &Vector,
-        spare: &mut Vector,
-    ) -> Result<()> {
-        let (mut gap, mut vertex) = (self.gap, forward);
-        if !domain.layout.is_bounded() {
-            gap = match domain.forward(false, point.cost(), point.z(), spare).await {
-                Err(error) if error.kind() == ErrorKind::Unbounded => {
-                    Gap { value: f64::INFINITY, terms: 0.0 }
-                }
-                found => found?,
-            };
-            vertex = spare;
-        }
-        if gap.value.is_finite() {
-            gap.value += domain.shortfall(point.cost(), vertex).await?;
-        }
-        (self.bound, self.is_current) = (size(gap), true);
-        Ok(())
+    pub(super) fn prove(&mut self, gap: Gap, gate: &Gate) {
+        (self.bound, self.proved_at) = (size(gap), Some(gate.version()));
     }
 
     /// The gap at which the solve may end, as far as is known.
@@ -135,8 +102,7 @@ impl Certificate {
     pub(super) async fn is_met(
         &mut self,
         settings: &Settings,
-        (gate, domain, spare): (&mut Gate, &mut Domain, &mut Vector),
-        forward: &Vector,
+        (gate, vertices, way): Parts<'_>,
         is_at_rest: bool,
     ) -> Result<bool> {
         if self.bound <= settings.gap_abs {
@@ -147,7 +113,7 @@ impl Certificate {
         if settings.gap_rel == 0.0 || !(is_close || is_at_rest) {
             return Ok(false);
         }
-        let gap = self.measure_scale(gate, domain, forward, spare, settings.gap_rel).await?;
+        let gap = self.measure_scale((gate, vertices, way), settings.gap_rel).await?;
         let point = gate.point();
         let terms = point
             .cost()
@@ -170,21 +136,18 @@ impl Certificate {
     /// Returns the gap to that vertex.
     pub(super) async fn measure_scale(
         &mut self,
-        gate: &mut Gate,
-        domain: &mut Domain,
-        forward: &Vector,
-        way: &mut Vector,
+        (gate, vertices, way): Parts<'_>,
         gap_rel: f64,
     ) -> Result<Gap> {
         let (point, mut gap) = (gate.point(), self.gap);
-        way.copy_from(forward);
-        if !domain.fence.is_reached(&domain.layout, point.z(), forward.values()) {
-            gap.value = if domain.layout.is_bounded() { self.bound } else { gap.value };
-        } else if domain.layout.is_bounded() {
-            gap = domain.forward(true, point.cost(), point.z(), way).await?;
+        way.copy_from(vertices.forward());
+        if vertices.layout().is_bounded() && vertices.reaches_fence(point) {
+            gap = vertices.domain_mut().forward(true, point.cost(), point.z(), way).await?;
+        } else if vertices.layout().is_bounded() {
+            gap.value = self.bound;
         }
         dense::add_scaled(way.dense_mut(), -1.0, point.z());
-        let line = gate.aim(&domain.layout, way)?;
+        let line = gate.aim(vertices.layout(), way)?;
         self.scale = f64::INFINITY;
         for step in PROBES {
             let curvature = (gate.probe(line, step).await?.slope - line.slope).abs() / step;

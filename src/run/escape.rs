@@ -3,8 +3,8 @@
 
 use super::gate::{Gate, Line};
 use crate::error::Result;
+use crate::face::{fence, layout::Layout};
 use crate::kernel::{dense, memory, vector::Vector};
-use crate::polytope::{fence, layout::Layout};
 
 /// A coordinate of this size is at infinity, as a bound of this size is.
 const INFINITE: f64 = 1e20;
@@ -28,17 +28,17 @@ pub(super) struct Escape {
 }
 
 impl Escape {
-    /// The longest step along the line, which is about as far as the fence of a point of this
-    /// `size`, and whether it is less because it must creep.
+    /// The longest step along the line, which is about as far as the fence, and
+    /// whether it is less because it must creep.
     ///
     /// Along a flat valley the gradient is mere rounding, which grows with the point and would
     /// drive it ever further. So a line with only a trifle to gain must stay near.
-    pub(super) fn longest_step(&mut self, gate: &Gate, line: Line, size: f64) -> (f64, bool) {
+    pub(super) fn longest_step(&mut self, gate: &Gate, line: Line) -> (f64, bool) {
         let own = || {
             line.layout.own_coordinates().map(|i| (gate.point().z()[i], line.direction.values()[i]))
         };
-        let longest =
-            fence::radius(size) / own().fold(0.0, |most, (_, speed)| speed.abs().max(most));
+        let longest = fence::radius(line.layout.size(gate.point().z()))
+            / own().fold(0.0, |most, (_, speed)| speed.abs().max(most));
         let gained = self.start.map_or(0.0, |start| start.0 - gate.point().value());
         if std::mem::take(&mut self.is_trusted)
             || -line.slope * longest > TRIFLE * gained.max(gate.terms().weight())
@@ -76,11 +76,6 @@ impl Escape {
         Ok(self.is_trusted)
     }
 
-    /// Whether a point of this size is at infinity.
-    pub(super) fn is_complete(&self, size: f64) -> bool {
-        size >= INFINITE && self.start.is_some_and(|start| size > GROWTH * start.1)
-    }
-
     /// Whether the point has grown enough for another look.
     pub(super) fn is_due(&mut self, value: f64, size: f64) -> bool {
         let (_, first) = *self.start.get_or_insert((value, size.max(1.0)));
@@ -91,11 +86,9 @@ impl Escape {
         is_due
     }
 
-    /// Whether the way from the start is a ray, as far as the precision can tell: had it any
-    /// curvature, the value would have fallen by a fair share of `scale`, the curvature's terms.
-    pub(super) fn is_ray(&self, value: f64, size: f64, scale: f64) -> bool {
-        self.start.is_some_and(|start| {
-            size >= GROWTH * GROWTH * start.1 && start.0 - value <= ROUNDING * scale
-        })
+    /// Whether the point is at infinity, or its way there is a ray as far as the precision can
+    /// tell: had it any curvature, the value would have fallen by a fair share of `scale`.
+    pub(super) fn is_complete(&self, value: f64, size: f64, scale: f64) -> bool {
+        size >= INFINITE || self.start.is_some_and(|start| start.0 - value <= ROUNDING * scale)
     }
 }

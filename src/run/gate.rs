@@ -8,10 +8,10 @@ use super::point::Point;
 use super::terms::{DRIFT, Terms};
 use super::walls::Walls;
 use crate::error::{ErrorKind, Result};
+use crate::face::{layout::Layout, residual::Residual, tangent::Tangent};
 use crate::kernel::bounded::{self, Snap};
 use crate::kernel::vector::Vector;
 use crate::objective::evaluator::Evaluator;
-use crate::polytope::{layout::Layout, residual::Residual, tangent::Tangent};
 
 /// A trial that cannot be put back on the equalities is refused beyond this share of their terms,
 /// well within the 1e-10 that callbacks are promised.
@@ -68,6 +68,8 @@ pub(crate) struct Gate {
     objective: Evaluator,
     point: Point,
     source: Source,
+    /// Counts the changes of the point, its value or its gradient.
+    version: u64,
     /// The least value that an evaluated point has passed with.
     record: f64,
     trial: Point,
@@ -93,6 +95,7 @@ impl Gate {
             objective,
             point: Point::new(layout)?,
             source: Source::Unknown,
+            version: 0,
             record: f64::INFINITY,
             trial: Point::new(layout)?,
             admitted: None,
@@ -113,6 +116,10 @@ impl Gate {
         &self.point
     }
 
+    pub(super) fn version(&self) -> u64 {
+        self.version
+    }
+
     pub(crate) fn walls(&self) -> &Walls {
         &self.walls
     }
@@ -123,7 +130,7 @@ impl Gate {
     }
 
     /// The point for the caller's eyes, which is never a bet.
-    pub(crate) fn shown(&mut self, layout: &Layout) -> &Point {
+    pub(super) fn shown(&mut self, layout: &Layout) -> &Point {
         self.point.locate(layout);
         self.lowest.as_ref().filter(|_| self.source == Source::Inferred).unwrap_or(&self.point)
     }
@@ -132,7 +139,7 @@ impl Gate {
         &self.objective
     }
 
-    pub(crate) fn objective_mut(&mut self) -> &mut Evaluator {
+    pub(super) fn objective_mut(&mut self) -> &mut Evaluator {
         &mut self.objective
     }
 
@@ -150,7 +157,7 @@ impl Gate {
         self.terms.least_noise() + HIDDEN_NOISE * self.largest.max(self.point.value().abs())
     }
 
-    pub(crate) fn is_evaluated(&self) -> bool {
+    pub(super) fn is_evaluated(&self) -> bool {
         self.source == Source::Evaluated
     }
 
@@ -163,28 +170,29 @@ impl Gate {
     }
 
     /// Whether the values and gradients so far agree with convexity.
-    pub(crate) fn is_convex(&self) -> bool {
+    pub(super) fn is_convex(&self) -> bool {
         self.is_convex
     }
 
-    pub(crate) fn deny_convexity(&mut self) {
+    pub(super) fn deny_convexity(&mut self) {
         self.is_convex = false;
     }
 
     /// Forgets what earlier steps showed of the objective.
-    pub(crate) fn forget_steps(&mut self) {
+    pub(super) fn forget_steps(&mut self) {
         (self.terms, self.largest, self.is_convex) = (Terms::default(), 0.0, true);
         (self.has_lost_a_bet, self.walls) = (false, Walls::default());
     }
 
     /// The objective or its data may have changed, so nothing is known of the point.
-    pub(crate) fn forget_value(&mut self) {
+    pub(super) fn forget_value(&mut self) {
         self.point.forget_objective();
+        self.version += 1;
         (self.source, self.keeps_lowest, self.admitted) = (Source::Unknown, false, None);
     }
 
     /// Makes the feasible point that `write` leaves the start of the next solve, unless it fails.
-    pub(crate) fn start_at(
+    pub(super) fn start_at(
         &mut self,
         layout: &Layout,
         write: impl FnOnce(&mut Vec<f64>) -> Result<()>,
@@ -200,7 +208,7 @@ impl Gate {
     /// Moves to the feasible `z`, or with `None` stays, if the objective is finite there, however
     /// high: for a start, and for a repair of the equalities. `place` names it in the error.
     /// Returns whether the gradient differs from before.
-    pub(crate) async fn jump(
+    pub(super) async fn jump(
         &mut self,
         layout: &Layout,
         z: Option<&[f64]>,
@@ -213,7 +221,7 @@ impl Gate {
     }
 
     /// The value at the last place that [`Gate::jump`] refused.
-    pub(crate) fn refused_value(&self) -> f64 {
+    pub(super) fn refused_value(&self) -> f64 {
         self.trial.value()
     }
 
@@ -238,7 +246,7 @@ impl Gate {
 
     fn adopt_trial(&mut self) {
         std::mem::swap(&mut self.point, &mut self.trial);
-        (self.source, self.admitted) = (Source::Evaluated, None);
+        (self.source, self.admitted, self.version) = (Source::Evaluated, None, self.version + 1);
         self.record = self.record.min(self.point.value());
         self.keeps_lowest &= self.lowest_value() < self.point.value() - self.terms.noise();
     }
@@ -308,7 +316,7 @@ impl Gate {
     }
 
     /// Starts on the line along `direction`, which no bound limits as yet.
-    pub(crate) fn aim<'a>(
+    pub(super) fn aim<'a>(
         &mut self,
         layout: &'a Layout,
         direction: &'a Vector,
@@ -463,7 +471,7 @@ impl Gate {
         let growth = (probe.slope - line.slope) * step / probe.step;
         self.trial.interpolate(&self.point, step * (line.slope + growth / 2.0), step / probe.step);
         std::mem::swap(&mut self.point, &mut self.trial);
-        (self.source, self.keeps_lowest) = (Source::Inferred, true);
+        (self.source, self.keeps_lowest, self.version) = (Source::Inferred, true, self.version + 1);
         self.record = self.record.min(self.lowest_value());
         Ok(true)
     }

@@ -9,16 +9,22 @@ use std::time::Instant;
 pub(crate) struct Limits {
     stop: Arc<AtomicBool>,
     began: Instant,
-    iterations: u64,
+    /// Of the last solve, once it has ended.
+    seconds: Option<f64>,
 }
 
 impl Limits {
     pub(super) fn new() -> Self {
-        Self { stop: Arc::default(), began: Instant::now(), iterations: 0 }
+        Self { stop: Arc::default(), began: Instant::now(), seconds: Some(0.0) }
     }
 
     pub(super) fn begin(&mut self) {
-        (self.began, self.iterations) = (Instant::now(), 0);
+        (self.began, self.seconds) = (Instant::now(), None);
+    }
+
+    pub(super) fn end(&mut self) {
+        self.stop.store(false, Ordering::Relaxed);
+        self.seconds = Some(self.seconds());
     }
 
     /// Setting it stops the running solve, or else the next, before its next step.
@@ -26,23 +32,15 @@ impl Limits {
         &self.stop
     }
 
-    pub(crate) fn iterations(&self) -> u64 {
-        self.iterations
-    }
-
     pub(crate) fn seconds(&self) -> f64 {
-        self.began.elapsed().as_secs_f64()
-    }
-
-    pub(super) fn count_step(&mut self) {
-        self.iterations += 1;
+        self.seconds.unwrap_or_else(|| self.began.elapsed().as_secs_f64())
     }
 
     /// The limit that has been reached, if any.
-    pub(super) fn reached(&self, settings: &Settings) -> Option<Status> {
+    pub(super) fn reached(&self, settings: &Settings, iterations: u64) -> Option<Status> {
         if self.stop.load(Ordering::Relaxed) {
             Some(Status::Stopped)
-        } else if self.iterations as f64 >= settings.max_iterations {
+        } else if iterations as f64 >= settings.max_iterations {
             Some(Status::IterationLimit)
         } else {
             self.is_pressed(settings).then_some(Status::TimeLimit)

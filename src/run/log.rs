@@ -1,6 +1,7 @@
 //! The text of the iteration log.
 
-use crate::progress::{Effort, Standing};
+use crate::error::Result;
+use crate::progress::{Effort, Standing, Status};
 use crate::{Objective, Polytope};
 
 /// Verbosity 1 shows iterations 0 to 9, then 10, 20 and so on; 2 shows all.
@@ -48,11 +49,15 @@ pub(super) fn row(standing: Standing, [evaluations, oracle]: [u64; 2], seconds: 
 }
 
 pub(crate) fn summary(
-    ending: &str,
+    outcome: &Result<Status>,
     standing: Standing,
     [objective, oracle]: [Effort; 2],
     seconds: f64,
 ) -> [String; 3] {
+    let ending = match outcome {
+        Ok(status) => status.text().to_string_lossy().into_owned(),
+        Err(error) => format!("failed ({error})"),
+    };
     let (value, gap) = (scientific(standing.value, 13), scientific(standing.gap, 2));
     [
         format!("{ending} after {} iterations", standing.iteration),

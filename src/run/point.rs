@@ -1,9 +1,9 @@
 //! A point with its value and gradient, in inner and in the user's coordinates.
 
 use crate::error::{Result, fail};
+use crate::face::layout::Layout;
 use crate::kernel::{dense, memory};
 use crate::objective::evaluator::Evaluator;
-use crate::polytope::layout::Layout;
 
 /// A gradient within this factor of overflow counts as infinite. Callers do write the largest
 /// double for infinity, and sums and differences of gradients must stay finite.

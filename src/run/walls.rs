@@ -2,8 +2,8 @@
 
 use super::point::Point;
 use crate::error::Result;
+use crate::face::layout::Layout;
 use crate::kernel::{dense, memory};
-use crate::polytope::layout::Layout;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Standing {

@@ -1,17 +1,13 @@
 //! Ask and tell: the same solve, suspended wherever it would have called back.
 
 use super::Solver;
-use super::engine::Engine;
+use crate::Status;
 use crate::error::{ErrorKind, Result, fail};
 use crate::exchange::{Desk, Question};
 use crate::kernel::memory;
-use crate::{Status, require};
-use std::pin::Pin;
+use crate::kernel::require;
 use std::sync::MutexGuard;
 use std::task::{Context, Poll, Waker};
-
-/// A suspended solve. It owns the engine and gives it back at the end, so dropping it is safe.
-pub(super) type Task = Pin<Box<dyn Future<Output = (Box<Engine>, Result<Status>)> + Send>>;
 
 pub(crate) enum Turn {
     Asks(Question),
@@ -22,7 +18,7 @@ impl Solver {
     /// Starts or resumes a solve. A question that has not been answered is asked again.
     pub(crate) fn ask(&mut self) -> Result<Turn> {
         if let Some(mut engine) = self.engine.take() {
-            engine.run.watch.can_ask = true;
+            engine.course.watch().can_ask = true;
             self.task = Some(Box::pin(async move {
                 let outcome = engine.solve().await;
                 (engine, outcome)

@@ -5,12 +5,12 @@
 
 use crate::Objective;
 use crate::error::{Result, fail};
+use crate::face::layout::{Block, Layout};
 use crate::kernel::cholesky::Cholesky;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::{dense, memory};
-use crate::objective::curvature::{Downward, factorisation_cost};
-use crate::objective::quadratic::{Quadratic, ROUNDING};
-use crate::polytope::layout::{Block, Layout};
+use crate::objective::curvature::factorisation_cost;
+use crate::objective::quadratic::{Downward, Quadratic, ROUNDING};
 use crate::polytope::lift::Lift;
 use crate::polytope::shape::{Equalities, Shape};
 use std::sync::{Arc, PoisonError, Weak};
@@ -34,7 +34,7 @@ pub(super) fn require_convexity(
     objective: &Objective,
     products: u64,
 ) -> Result<bool> {
-    let Some(quadratic) = objective.as_quadratic() else { return Ok(true) };
+    let Some(quadratic) = objective.formula::<Arc<Quadratic>>() else { return Ok(true) };
     require_diagonal(layout, quadratic)?;
     let budget = LEAST_BUDGET.max(SHARE * products as f64 * quadratic.product_cost());
     let findings = &mut *quadratic.findings.lock().unwrap_or_else(PoisonError::into_inner);

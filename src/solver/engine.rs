@@ -2,15 +2,14 @@
 
 use super::{convexity, start};
 use crate::error::{Error, ErrorKind, Result, fail};
+use crate::face::mix;
 use crate::kernel::{dense, memory};
 use crate::method::{Method, State};
-use crate::progress::Standing;
-use crate::run::Run;
-use crate::run::{Halt, log, mix};
+use crate::objective::evaluator::Evaluator;
+use crate::run::{Halt, course::Course};
 use crate::{Objective, Polytope, Status};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::pin::pin;
-use std::sync::atomic::Ordering;
+use std::pin::{Pin, pin};
 use std::task::Poll;
 
 /// A start for the caller's face oracle is checked if it is a mix of at most this many vertices,
@@ -20,11 +19,13 @@ const START_TOLERANCE: f64 = 1e-5;
 /// Nearer than this, it is kept as it is.
 const GOOD_ENOUGH: f64 = 1e-11;
 
+/// A suspended solve. It owns the engine and gives it back at the end, so dropping it is safe.
+pub(super) type Task = Pin<Box<dyn Future<Output = (Box<Engine>, Result<Status>)> + Send>>;
+
 /// All that a solver holds between solves.
 pub(crate) struct Engine {
-    pub(super) run: Run,
+    pub(super) course: Course,
     pub(super) polytope: Polytope,
-    pub(super) seconds: f64,
     pub(super) has_point: bool,
     state: State,
     /// The method that `state` belongs to.
@@ -40,11 +41,10 @@ pub(crate) struct Engine {
 }
 
 impl Engine {
-    pub(super) fn new(polytope: &Polytope, run: Run) -> Self {
+    pub(super) fn new(polytope: &Polytope, course: Course) -> Self {
         Self {
-            run,
+            course,
             polytope: polytope.clone(),
-            seconds: 0.0,
             has_point: false,
             state: State::default(),
             method: Method::Auto,
@@ -56,142 +56,112 @@ impl Engine {
     }
 
     pub(super) fn set_start(&mut self, x: &[f64]) -> Result<()> {
-        let may_be_refused = self.has_point && !self.run.layout().knows_equalities();
+        let may_be_refused = self.has_point && !self.course.layout().knows_equalities();
         if may_be_refused && !self.is_given {
-            self.previous = Some(memory::copied(self.run.point().z())?);
+            self.previous = Some(memory::copied(self.course.point().z())?);
         }
-        self.run.domain.layout.unpin();
-        self.run.start_at(|layout, z| layout.admit(x, z))?;
+        self.course.domain().layout.unpin();
+        self.course.start_at(|layout, z| layout.admit(x, z))?;
         (self.state, self.has_point, self.is_given) = (State::default(), true, true);
         Ok(())
     }
 
     pub(super) fn set_objective(&mut self, objective: &Objective) -> Result<()> {
-        self.has_new_linear_term = self.run.gate.objective_mut().switch(objective)?;
+        self.has_new_linear_term = self.course.set_objective(objective)?;
         if self.has_new_linear_term {
             self.state.keep_curvature();
         } else {
             (self.state, self.is_not_convex) = (State::default(), false);
         }
-        self.run.forget_objective(!self.has_new_linear_term);
-        self.run.gate.forget_value();
         Ok(())
     }
 
     /// Whatever happens, the engine is left usable and with its last good point.
     pub(super) async fn solve(&mut self) -> Result<Status> {
-        let method = Method::NAMED[self.run.settings.method].1.on(self.run.layout())?;
-        if self.is_not_convex && self.run.settings.convex > 0.0 {
+        let method = Method::NAMED[self.course.settings().method].1.on(self.course.layout())?;
+        if self.is_not_convex && self.course.settings().convex > 0.0 {
             fail!(
                 NotConvex,
                 "the objective is not convex: an earlier solve met negative curvature"
             );
         }
-        self.run.begin();
         let outcome = without_panic(self.minimise(method)).await;
         if let Err(error) = &outcome {
             self.is_not_convex |= error.kind() == ErrorKind::NotConvex;
             if error.kind() == ErrorKind::Panic {
                 self.state = State::default();
-                self.run.atoms.discard();
+                self.course.run().walk.atoms.discard();
             }
-            let salvage = async {
-                self.run.salvage(error.kind()).await;
-                Ok(())
-            };
-            drop(without_panic(salvage).await);
+            drop(without_panic(self.course.salvage(error.kind())).await);
         }
+        // The solve is over, so a log that fails now takes nothing from it.
+        drop(without_panic(self.course.end(&outcome)).await);
         if self.has_point && method.stores_vertices() {
-            self.run.atoms.ensure(self.run.gate.point().z())?;
-        }
-        self.run.gate.shown(&self.run.domain.layout);
-        self.run.limits.stop_flag().store(false, Ordering::Relaxed);
-        self.seconds = self.run.limits.seconds();
-        if self.run.settings.verbosity > 0.0 {
-            let ending = match &outcome {
-                Ok(status) => status.text().to_string_lossy().into_owned(),
-                Err(error) => format!("failed ({error})"),
-            };
-            let (run, iteration) = (&self.run, self.run.limits.iterations());
-            let standing = Standing {
-                iteration,
-                value: run.point().value(),
-                gap: run.bound(),
-                ..Standing::default()
-            };
-            let lines = log::summary(
-                &ending,
-                standing,
-                [run.gate.objective().effort, run.domain.effort],
-                self.seconds,
-            );
-            // The solve is over, so a log that fails now takes nothing from it.
-            drop(without_panic(self.log(lines)).await);
+            let walk = &mut self.course.run().walk;
+            walk.atoms.ensure(walk.gate.point().z())?;
         }
         outcome
     }
 
     async fn minimise(&mut self, method: Method) -> Result<Status> {
-        let objective = self.run.gate.objective().objective.clone();
-        if self.run.settings.verbosity > 0.0 {
-            self.log(log::heading(&objective, &self.polytope, method.name())).await?;
-        }
+        self.course.begin(&self.polytope, method.name()).await?;
         if std::mem::replace(&mut self.method, method) != method {
             self.state = State::default();
-            self.run.forget_objective(false);
+            self.course.forget_objective(false);
         }
         if !method.stores_vertices() {
-            self.run.atoms.discard();
+            self.course.run().walk.atoms.discard();
         }
         self.evaluate_start().await?;
-        let mut status = match method.minimise(&mut self.run, &mut self.state).await {
-            Err(Halt::Done(status)) => self.run.conclude(status).await?,
+        let course = &mut self.course;
+        let status = match method.minimise(course.run(), &mut self.state).await {
+            Err(Halt::Done(status)) => course.conclude(status).await?,
             Err(Halt::Failed(error)) => return Err(error),
         };
-        let products = self.run.gate.objective().effort.calls;
-        if self.run.is_convex()
-            && !convexity::require_convexity(self.run.layout(), &objective, products)?
+        let Evaluator { objective, effort, .. } = course.objective();
+        if course.is_convex()
+            && !convexity::require_convexity(course.layout(), objective, effort.calls)?
         {
-            self.run.gate.deny_convexity();
+            course.deny_convexity();
         }
-        if status == Status::Converged && !self.run.is_convex() {
-            status = Status::Stationary;
-        }
-        self.run.report().await?;
-        Ok(status)
+        course.report().await?;
+        Ok(if status == Status::Converged && !course.is_convex() {
+            Status::Stationary
+        } else {
+            status
+        })
     }
 
     /// Every solve evaluates its start anew, as the data behind a callback may have changed.
     async fn evaluate_start(&mut self) -> Result<()> {
         let is_found = !self.has_point;
         if is_found {
-            let is_auto = Method::NAMED[self.run.settings.method].1 == Method::Auto;
+            let is_auto = Method::NAMED[self.course.settings().method].1 == Method::Auto;
             // By symmetry the origin is often a saddle of an objective that is not convex.
-            let suits = self.run.settings.convex > 0.0 || self.run.domain.fence.is_needed();
-            let is_near = (is_auto && suits) || !self.run.layout().is_bounded();
-            start::find(&mut self.run, is_near).await?;
+            let suits =
+                self.course.settings().convex > 0.0 || self.course.domain().fence.is_needed();
+            let is_near = (is_auto && suits) || !self.course.layout().is_bounded();
+            start::find(&mut self.course, is_near).await?;
             self.has_point = true;
         } else if self.is_given {
             self.check_given_start().await?;
         }
-        let run = &mut self.run;
-        let has_changed = match run.gate.jump(&run.domain.layout, None, "the start").await {
+        let has_changed = match self.course.evaluate_start().await {
             Ok(has_changed) => has_changed && !std::mem::take(&mut self.has_new_linear_term),
             Err(error) => {
-                run.gate.forget_value();
                 // A start of the caller's where the value is infinite is outside the domain.
-                let is_outside = self.is_given && run.gate.refused_value().is_infinite();
+                let is_outside = self.is_given && self.course.refused_value().is_infinite();
                 if error.kind() != ErrorKind::NotFinite || is_outside {
                     return Err(error);
                 }
-                start::move_inside(run, !is_found).await?;
+                start::move_inside(&mut self.course, !is_found).await?;
                 self.has_new_linear_term = false;
                 true
             }
         };
         if has_changed {
             self.state = State::default();
-            self.run.forget_objective(true);
+            self.course.forget_objective(true);
         }
         (self.is_given, self.previous) = (false, None);
         Ok(())
@@ -200,24 +170,27 @@ impl Engine {
     /// Checks and repairs a start whose equalities only the caller's face oracle knows, as far as
     /// a few calls can. One that is refused gives way to the point before it, if any.
     async fn check_given_start(&mut self) -> Result<()> {
-        let Run { domain, gate, .. } = &mut self.run;
-        if domain.layout.knows_equalities() || !domain.layout.has_faces() {
+        if self.course.layout().knows_equalities() || !self.course.layout().has_faces() {
             return Ok(());
         }
-        let (start, goes_on) = (gate.point().z(), |count| count < START_VERTICES);
-        let mix = match mix::recomposed(domain, start, START_TOLERANCE / 10.0, goes_on).await {
-            Ok(Some(mix)) => mix,
-            Err(error) if error.kind() == ErrorKind::Oracle => {
-                fail!(Oracle, "{error} (or the start is outside the polytope)")
-            }
-            outcome => return outcome.map(drop),
-        };
+        let (start, goes_on) =
+            (&memory::copied(self.course.point().z())?, |count| count < START_VERTICES);
+        let mix =
+            match mix::recomposed(self.course.domain(), start, START_TOLERANCE / 10.0, goes_on)
+                .await
+            {
+                Ok(Some(mix)) => mix,
+                Err(error) if error.kind() == ErrorKind::Oracle => {
+                    fail!(Oracle, "{error} (or the start is outside the polytope)")
+                }
+                outcome => return outcome.map(drop),
+            };
         let distance = start.iter().zip(&mix).fold(0.0, |most, (a, b)| (a - b).abs().max(most));
         let size = dense::max_abs(start);
         if distance > START_TOLERANCE * size {
             (self.is_given, self.has_point) = (false, self.previous.is_some());
             if let Some(previous) = self.previous.take() {
-                self.run.start_at(|_, z| memory::assign(z, &previous))?;
+                self.course.start_at(|_, z| memory::assign(z, &previous))?;
             }
             fail!(
                 Invalid,
@@ -225,14 +198,7 @@ impl Engine {
             );
         }
         if distance > GOOD_ENOUGH * size {
-            self.run.start_at(|_, z| memory::assign(z, &mix))?;
-        }
-        Ok(())
-    }
-
-    async fn log<const N: usize>(&mut self, lines: [String; N]) -> Result<()> {
-        for line in lines {
-            self.run.watch.write(line, &self.run.settings).await?;
+            self.course.start_at(|_, z| memory::assign(z, &mix))?;
         }
         Ok(())
     }

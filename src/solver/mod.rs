@@ -1,6 +1,6 @@
 //! The solver: options, start, solve and results.
 
-mod ask;
+pub(crate) mod ask;
 mod convexity;
 mod engine;
 pub(crate) mod options;
@@ -10,11 +10,11 @@ mod start;
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::exchange::{self, Exchange};
 use crate::kernel::memory;
+use crate::kernel::require;
 use crate::polytope::lift::Lift;
-use crate::run::Run;
+use crate::run::course::Course;
 use crate::run::watch::{LogFn, ProgressFn};
-use crate::{Objective, Polytope, Progress, Status, require};
-pub(crate) use ask::Turn;
+use crate::{Objective, Polytope, Progress, Status};
 use engine::Engine;
 use std::fmt;
 use std::ops::ControlFlow;
@@ -25,7 +25,7 @@ use std::sync::atomic::AtomicBool;
 pub struct Solver {
     /// `None` while `task` has it.
     engine: Option<Box<Engine>>,
-    task: Option<ask::Task>,
+    task: Option<engine::Task>,
     exchange: Exchange,
     stop: Arc<AtomicBool>,
 }
@@ -35,20 +35,25 @@ impl Solver {
     pub fn new(polytope: &Polytope, objective: &Objective) -> Result<Self> {
         require_match(polytope, objective)?;
         let exchange = Exchange::default();
-        let run = Run::new(polytope, objective, &exchange)?;
-        let stop = run.limits.stop_flag().clone();
-        Ok(Self { engine: Some(Box::new(Engine::new(polytope, run))), task: None, exchange, stop })
+        let course = Course::new(polytope, objective, &exchange)?;
+        let stop = course.limits().stop_flag().clone();
+        Ok(Self {
+            engine: Some(Box::new(Engine::new(polytope, course))),
+            task: None,
+            exchange,
+            stop,
+        })
     }
 
     /// Sets a numeric option.
     pub fn set_number(&mut self, option: &str, value: f64) -> Result<()> {
-        options::set_number(&mut self.engine_mut()?.run.settings, option, value)
+        options::set_number(self.engine_mut()?.course.settings_mut(), option, value)
     }
 
     /// Sets any option from text. A method that does not suit the polytope is refused by
     /// [`Solver::solve`].
     pub fn set_text(&mut self, option: &str, value: &str) -> Result<()> {
-        options::set_text(&mut self.engine_mut()?.run.settings, option, value)
+        options::set_text(self.engine_mut()?.course.settings_mut(), option, value)
     }
 
     /// Makes `x` the point that the next solve starts from. One that is off the polytope by
@@ -83,21 +88,21 @@ impl Solver {
     /// panic included, the last good point can be read and the solver used again.
     pub fn solve(&mut self) -> Result<Status> {
         let engine = self.engine_mut()?;
-        if engine.run.gate.objective().is_asked() || engine.run.domain.layout.is_asked() {
+        if engine.course.objective().is_asked() || engine.course.layout().is_asked() {
             fail!(Unsuited, "this problem has parts without a callback; drive it by ask and tell");
         }
-        engine.run.watch.can_ask = false;
+        engine.course.watch().can_ask = false;
         exchange::now(engine.solve())
     }
 
     /// The present point: the last solve's result, or the start.
     pub fn solution(&self) -> Result<&[f64]> {
-        Ok(self.run_with_point()?.point().x())
+        Ok(self.course_with_point()?.point().x())
     }
 
     /// The gradient at [`Solver::solution`]; NaN if it was not evaluated.
     pub fn gradient(&self) -> Result<&[f64]> {
-        Ok(self.run_with_point()?.point().gradient())
+        Ok(self.course_with_point()?.point().gradient())
     }
 
     /// A result of the last solve, or a numeric option, by name.
@@ -108,35 +113,34 @@ impl Solver {
     /// After `away` or `corrective`: stored vertex `index`, which is below the result `vertices`,
     /// and its weight in the solution.
     pub fn vertex(&self, index: usize) -> Result<(Vec<f64>, f64)> {
-        let run = self.run_with_point()?;
-        let Some((slot, weight)) = run.atoms.used().nth(index) else {
-            let count = run.atoms.used().count();
+        let course = self.course_with_point()?;
+        let Some((slot, weight)) = course.atoms().used().nth(index) else {
+            let count = course.atoms().used().count();
             fail!(
                 Invalid,
                 "there is no vertex {index}: {count} are stored, and only away and corrective store any"
             );
         };
-        let layout = &run.domain.layout;
+        let layout = course.layout();
         let (mut z, mut x) = (memory::zeros(layout.width())?, memory::zeros(layout.dimension)?);
-        run.atoms.add_to(slot, &mut z, 1.0);
+        course.atoms().add_to(slot, &mut z, 1.0);
         layout.to_user(&z, &mut x);
         Ok((x, weight))
     }
 
     /// The solution's weights on the points of each hull among the polytope's factors, in order.
     pub fn hull_weights(&self) -> Result<Vec<f64>> {
-        let run = self.run_with_point()?;
+        let course = self.course_with_point()?;
         let hulls = || {
-            run.domain
-                .layout
+            course
+                .layout()
                 .blocks
                 .iter()
                 .filter(|block| matches!(block.shape.lift(), Lift::Points(_)))
         };
         let mut weights = memory::with_capacity(hulls().map(|block| block.inner.len()).sum())?;
-        hulls().for_each(|block| {
-            weights.extend_from_slice(&run.gate.point().z()[block.inner.clone()])
-        });
+        hulls()
+            .for_each(|block| weights.extend_from_slice(&course.point().z()[block.inner.clone()]));
         if weights.is_empty() {
             fail!(Unsuited, "the polytope is not the hull of given points, and has no such factor");
         }
@@ -144,16 +148,16 @@ impl Solver {
     }
 
     pub(crate) fn dimension(&self) -> Result<usize> {
-        Ok(self.engine()?.run.domain.layout.dimension)
+        Ok(self.engine()?.course.layout().dimension)
     }
 
     pub(crate) fn watch_progress(&mut self, progress: Option<ProgressFn>) -> Result<()> {
-        self.engine_mut()?.run.watch.progress = progress;
+        self.engine_mut()?.course.watch().progress = progress;
         Ok(())
     }
 
     pub(crate) fn watch_log(&mut self, log: Option<LogFn>) -> Result<()> {
-        self.engine_mut()?.run.watch.log = log;
+        self.engine_mut()?.course.watch().log = log;
         Ok(())
     }
 
@@ -170,12 +174,12 @@ impl Solver {
         self.engine.as_deref_mut().ok_or_else(mid_solve)
     }
 
-    fn run_with_point(&self) -> Result<&Run> {
+    fn course_with_point(&self) -> Result<&Course> {
         let engine = self.engine()?;
         if !engine.has_point {
             fail!(Invalid, "there is no point yet; solve or set a start first");
         }
-        Ok(&engine.run)
+        Ok(&engine.course)
     }
 }
 

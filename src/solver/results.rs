@@ -17,12 +17,12 @@ const fn result(name: &'static CStr, read: fn(&Engine) -> f64, help: &'static CS
 pub(crate) static RESULTS: [Description; 12] = [
     result(
         c"value",
-        |e| e.run.point().value(),
+        |e| e.course.point().value(),
         c"the objective at the solution; NaN if it is not known",
     ),
     result(
         c"gap",
-        |e| e.run.bound(),
+        |e| e.course.bound(),
         c"a bound on value minus the minimum; infinite if none is known",
     ),
     result(c"lower_bound", lower_bound, c"value minus gap, which the minimum is not below"),
@@ -33,49 +33,49 @@ pub(crate) static RESULTS: [Description; 12] = [
     ),
     result(
         c"iterations",
-        |e| e.run.limits.iterations() as f64,
+        |e| e.course.iterations() as f64,
         c"the steps taken, inner ones included",
     ),
     result(
         c"evaluations",
-        |e| e.run.gate.objective().effort.calls as f64,
+        |e| e.course.objective().effort.calls as f64,
         c"the points at which the objective was evaluated, or lines for a built-in one",
     ),
     result(
         c"gradient_evaluations",
-        |e| e.run.gate.objective().gradients as f64,
+        |e| e.course.objective().gradients as f64,
         c"the gradients computed or updated",
     ),
     result(
         c"oracle_calls",
-        |e| e.run.domain.effort.calls as f64,
+        |e| e.course.oracle_effort().calls as f64,
         c"the linear minimisations over the polytope or a face",
     ),
-    result(c"seconds", |e| e.seconds, c"the time of the whole solve"),
+    result(c"seconds", |e| e.course.limits().seconds(), c"the time of the whole solve"),
     result(
         c"objective_seconds",
-        |e| e.run.gate.objective().effort.time.as_secs_f64(),
+        |e| e.course.objective().effort.time.as_secs_f64(),
         c"the time in the objective",
     ),
     result(
         c"oracle_seconds",
-        |e| e.run.domain.effort.time.as_secs_f64(),
+        |e| e.course.oracle_effort().time.as_secs_f64(),
         c"the time in the oracle",
     ),
     result(
         c"vertices",
-        |e| e.run.atoms.used().count() as f64,
+        |e| e.course.atoms().used().count() as f64,
         c"the stored vertices of away or corrective; 0 after other methods",
     ),
 ];
 
 fn scale(engine: &Engine) -> f64 {
-    let measured = engine.run.certificate.scale();
-    if measured.is_nan() { engine.run.point().value().abs() } else { measured }
+    let measured = engine.course.scale();
+    if measured.is_nan() { engine.course.point().value().abs() } else { measured }
 }
 
 fn lower_bound(engine: &Engine) -> f64 {
-    let (value, gap) = (engine.run.point().value(), engine.run.bound());
+    let (value, gap) = (engine.course.point().value(), engine.course.bound());
     if gap.is_finite() { value - gap } else { f64::NEG_INFINITY }
 }
 
@@ -83,7 +83,7 @@ pub(super) fn get(engine: &Engine, name: &str) -> Result<f64> {
     if let Some(result) = RESULTS.iter().find(|result| result.name.to_bytes() == name.as_bytes()) {
         return Ok((result.read)(engine));
     }
-    super::options::get(engine.run.settings, name).map_or_else(
+    super::options::get(engine.course.settings(), name).map_or_else(
         || {
             let known = RESULTS.each_ref().map(|result| result.name.to_string_lossy());
             fail!(Invalid, "unknown result {name:?}; the results are {}", known.join(", "))

@@ -1,9 +1,9 @@
 //! Finds a start for a caller who gave none, or one on the boundary where the objective is not finite.
 
 use crate::error::{ErrorKind, Result};
-use crate::kernel::{dense, memory};
-use crate::polytope::{layout::Layout, projection::Room, tangent::Tangent};
-use crate::run::Run;
+use crate::face::{layout::Layout, projection::Room, tangent::Tangent};
+use crate::kernel::{dense, memory, vector::Vector};
+use crate::run::course::Course;
 
 /// The most vertices that are averaged in search of a point off the boundary.
 const MAX_VERTICES: usize = 1000;
@@ -14,40 +14,39 @@ const SQUEEZED: f64 = 1e-6;
 const HAIR: f64 = 1e-300;
 
 /// Puts the point near the origin where bounds may be generous, if `is_near`, and else on a vertex.
-pub(super) async fn find(run: &mut Run, is_near: bool) -> Result<()> {
-    let mut z = memory::zeros(run.layout().width())?;
-    let mut placed = memory::with_capacity(run.layout().blocks.len())?;
-    for block in &run.layout().blocks {
+pub(super) async fn find(course: &mut Course, is_near: bool) -> Result<()> {
+    let mut z = memory::zeros(course.layout().width())?;
+    let mut placed = memory::with_capacity(course.layout().blocks.len())?;
+    for block in &course.layout().blocks {
         placed.push(is_near && block.shape.near_origin(&mut z[block.inner.clone()])?);
     }
     if placed.contains(&false) {
         // Equal positive costs mean something to every oracle, a shortest-path code included.
         let cost = memory::filled(z.len(), 1.0)?;
-        run.domain.minimise_near(is_near.then_some(&z), &cost, None, &mut run.forward).await?;
-        for (block, _) in run.layout().blocks.iter().zip(placed).filter(|entry| !entry.1) {
-            z[block.inner.clone()].copy_from_slice(&run.forward.values()[block.inner.clone()]);
+        let vertex = cheapest(course, is_near.then_some(&z), &cost).await?;
+        for (block, _) in course.layout().blocks.iter().zip(placed).filter(|entry| !entry.1) {
+            z[block.inner.clone()].copy_from_slice(&vertex.values()[block.inner.clone()]);
         }
     }
-    run.start_at(|_, start| memory::assign(start, &z))
+    course.start_at(|_, start| memory::assign(start, &z))
 }
 
 /// Moves off every bound that can be left, if the objective is finite there. The other coordinates
 /// are pinned, so that their slopes no longer count; if that is enough and `may_stay`, it stays.
-pub(super) async fn move_inside(run: &mut Run, may_stay: bool) -> Result<()> {
-    const PLACE: &str = "the start, and also further inside the polytope";
-    let (start, mut z) = (memory::copied(run.point().z())?, memory::copied(run.point().z())?);
-    if run.layout().knows_equalities() {
-        centre(run.layout(), &mut z)?;
+pub(super) async fn move_inside(course: &mut Course, may_stay: bool) -> Result<()> {
+    let (start, mut z) = (memory::copied(course.point().z())?, memory::copied(course.point().z())?);
+    if course.layout().knows_equalities() {
+        centre(course.layout(), &mut z)?;
     }
     // A plain oracle may be unable to take negative costs, so at first it is steered by zeros.
-    if !run.layout().has_faces() {
-        average_vertices(run, &mut z, 1.0).await?;
-        if try_at(run, &z).await? {
+    if !course.layout().has_faces() {
+        average_vertices(course, &mut z, 1.0).await?;
+        if try_at(course, &z).await? {
             return Ok(());
         }
     }
-    let is_complete = average_vertices(run, &mut z, 0.0).await?;
-    let layout = &mut run.domain.layout;
+    let is_complete = average_vertices(course, &mut z, 0.0).await?;
+    let layout = &mut course.domain().layout;
     for (i, &z) in z.iter().enumerate().filter(|_| is_complete) {
         if layout.clearance(i, z) == 0.0 && layout.lower[i] < layout.upper[i] {
             layout.pin(i, z)?;
@@ -55,31 +54,37 @@ pub(super) async fn move_inside(run: &mut Run, may_stay: bool) -> Result<()> {
     }
     let has_pins = layout.pinned().next().is_some();
     let may_stay = may_stay && has_pins && layout.pinned().all(|i| start[i] == z[i]);
-    if (may_stay && try_at(run, &start).await?) || try_at(run, &z).await? {
+    if (may_stay && try_at(course, &start).await?) || try_at(course, &z).await? {
         return Ok(());
     }
-    if has_pins && run.gate.refused_value().is_nan() {
+    if has_pins && course.refused_value().is_nan() {
         // As written, x log x is NaN at 0, though its limit is 0.
-        for i in memory::collected(run.layout().pinned())? {
-            z[i] = if z[i] == 0.0 && run.layout().pinned_at_lower(i) { HAIR } else { z[i] };
-            run.domain.layout.pin(i, z[i])?;
+        for i in memory::collected(course.layout().pinned())? {
+            z[i] = if z[i] == 0.0 && course.layout().pinned_at_lower(i) { HAIR } else { z[i] };
+            course.domain().layout.pin(i, z[i])?;
         }
-        if try_at(run, &z).await? {
+        if try_at(course, &z).await? {
             return Ok(());
         }
     }
     // The objective's domain may end short of the bounds, as that of log x does in [-1, 3].
     let mut cost = memory::zeros(z.len())?;
-    run.layout()
+    course
+        .layout()
         .own_coordinates()
-        .for_each(|i| cost[i] = if run.layout().has_faces() { -1.0 } else { 1.0 });
-    run.domain.minimise_near(Some(&z), &cost, None, &mut run.forward).await?;
-    dense::interpolate(&mut z, run.forward.values(), 0.5);
-    run.jump(&z, PLACE).await
+        .for_each(|i| cost[i] = if course.layout().has_faces() { -1.0 } else { 1.0 });
+    let vertex = cheapest(course, Some(&z), &cost).await?;
+    dense::interpolate(&mut z, vertex.values(), 0.5);
+    course.move_start(&z).await
 }
 
-async fn try_at(run: &mut Run, z: &[f64]) -> Result<bool> {
-    match run.jump(z, "").await {
+async fn cheapest(course: &mut Course, centre: Option<&[f64]>, cost: &[f64]) -> Result<Vector> {
+    let mut vertex = Vector::zeros(cost.len())?;
+    course.domain().minimise_near(centre, cost, None, &mut vertex).await.map(|()| vertex)
+}
+
+async fn try_at(course: &mut Course, z: &[f64]) -> Result<bool> {
+    match course.move_start(z).await {
         Err(error) if error.kind() == ErrorKind::NotFinite => Ok(false),
         outcome => outcome.map(|()| true),
     }
@@ -124,10 +129,13 @@ fn centre(layout: &Layout, z: &mut [f64]) -> Result<()> {
 
 /// Mixes in vertices that move coordinates off their bounds, with `shift` added to their costs.
 /// Returns whether it went on until none does.
-async fn average_vertices(run: &mut Run, z: &mut [f64], shift: f64) -> Result<bool> {
+async fn average_vertices(course: &mut Course, z: &mut [f64], shift: f64) -> Result<bool> {
     let (mut cost, mut held_before) = (memory::zeros(z.len())?, usize::MAX);
-    for count in (2..=MAX_VERTICES).take_while(|_| !run.limits.is_pressed(&run.settings)) {
-        let layout = &run.domain.layout;
+    for count in 2..=MAX_VERTICES {
+        if course.limits().is_pressed(&course.settings()) {
+            break;
+        }
+        let layout = course.layout();
         for (i, cost) in cost.iter_mut().enumerate() {
             *cost = shift
                 + f64::from(i8::from(z[i] >= layout.upper[i]) - i8::from(z[i] <= layout.lower[i]));
@@ -136,8 +144,8 @@ async fn average_vertices(run: &mut Run, z: &mut [f64], shift: f64) -> Result<bo
         if held == 0 || held >= std::mem::replace(&mut held_before, held) {
             return Ok(true);
         }
-        run.domain.minimise_near(Some(z), &cost, None, &mut run.forward).await?;
-        dense::interpolate(z, run.forward.values(), 1.0 - 1.0 / count as f64);
+        let vertex = cheapest(course, Some(z), &cost).await?;
+        dense::interpolate(z, vertex.values(), 1.0 - 1.0 / count as f64);
     }
     Ok(false)
 }

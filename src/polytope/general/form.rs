@@ -4,8 +4,9 @@ use crate::error::{Result, fail};
 use crate::kernel::bounded::Bounds;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::memory;
-use crate::polytope::polyhedron::{Constraints, Interval, with_slack};
-use crate::polytope::scale::{normaliser, power_of_two};
+use crate::kernel::scale::{normaliser, power_of_two};
+use crate::linear::simplex::program::{Program, Standard};
+use crate::polytope::constraints::{Constraints, Interval, with_slack};
 
 /// A side this many times beyond all that its row can add up to is dropped. The margin keeps
 /// rounding out of that verdict.
@@ -77,6 +78,14 @@ impl Form {
             Compressed::from_entries(lower.len(), totals.len(), || entries.iter().copied())?;
         let factors = balancing_factors(columns.lines())?;
         Self { n, columns, totals, lower, upper, origin }.with_rows_times(&factors)
+    }
+
+    pub(super) fn program(&self) -> Result<Program> {
+        Program::new(Standard {
+            columns: self.columns.lines(),
+            totals: &self.totals,
+            bounds: self.bounds(),
+        })
     }
 
     pub(super) fn bounds(&self) -> Bounds<'_> {

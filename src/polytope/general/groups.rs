@@ -3,12 +3,13 @@
 //! The entries say nothing about the size of one such group beside another, and sides and bounds
 //! may be far from all points or tiny by accident. So the sizes are measured at vertices.
 
-use super::program::Program;
-use super::simplex::{End, Simplex};
-use super::start::{Basis, MOST_LEEWAY, pivot_limit};
+use super::start::{Basis, MOST_LEEWAY};
 use crate::error::Result;
+use crate::kernel::scale::normaliser;
 use crate::kernel::{dense, memory};
-use crate::polytope::scale::normaliser;
+use crate::linear::simplex::program::Program;
+use crate::linear::simplex::solve::pivot_limit;
+use crate::linear::simplex::{solve::End, state::Simplex};
 
 /// Groups whose terms differ by less than this factor are left as they are.
 const TELLING_SPREAD: f64 = 100.0;

@@ -1,31 +1,20 @@
 //! Polytopes given by linear constraints, whose oracle is a linear program.
-//!
-//! An LP solver ([`engine`]) finds a vertex to its own tolerances. The pivots of [`simplex`] carry
-//! on from there, or from the last call's basis, until the vertex is optimal to rounding, and
-//! their multipliers prove it.
 
-mod engine;
-mod factor;
 mod form;
 mod groups;
 mod near;
 mod oracle;
-mod pivot;
-mod pricing;
-mod program;
 mod redundant;
-mod simplex;
+pub(super) mod set;
 mod start;
 
-use super::polyhedron::{Constraints, Interval};
+use super::constraints::Constraints;
 use super::shape::{Equalities, Oracle, Shape};
 use super::{Polytope, slack};
 use crate::error::Result;
 use crate::kernel::memory;
-use form::Form;
 use oracle::LpOracle;
-use program::Program;
-use start::{Basis, Extent};
+use set::General;
 use std::sync::Arc;
 
 impl Polytope {
@@ -51,40 +40,6 @@ impl Polytope {
             Ok(_) => Ok(Self::of(shape)),
             Err(error) => Err(error),
         }
-    }
-}
-
-pub(super) struct General {
-    stated: Constraints,
-    form: Form,
-    program: Program,
-    near: Basis,
-    extent: Extent,
-}
-
-impl General {
-    /// The set of `stated`, which `sides` and `bounds` may put more simply.
-    pub(super) fn new(
-        stated: Constraints,
-        sides: &mut [Interval],
-        bounds: &[Interval],
-    ) -> Result<Self> {
-        let rows = stated.rows.lines();
-        memory::available(engine::footprint(sides.len(), bounds.len(), rows.values.len()))?;
-        let mut form = Form::new(&stated, sides, bounds)?;
-        let redundant = redundant::remove(&stated, sides, bounds, form.columns.lines())?;
-        if !redundant.is_empty() {
-            form = Form::new(&stated, sides, bounds)?;
-        }
-        let near = near::least_point(&stated, &mut form)?;
-        redundant.iter().try_for_each(|row| row.require_at(&stated, &near.point))?;
-        let mut program = Program::new(&form)?;
-        if let Some(factors) = groups::evening_factors(&program, &near, form.n)? {
-            form = form.with_rows_times(&factors)?;
-            program = Program::new(&form)?;
-        }
-        let extent = Extent::find(&form, &program, &near)?;
-        Ok(Self { stated, form, program, near, extent })
     }
 }
 

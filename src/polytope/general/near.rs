@@ -1,16 +1,16 @@
 //! The point of least size. No far bound takes part in finding it, so it is also the place to judge
 //! whether the rows can hold, and to mend their totals if only rounding keeps them from it.
 
-use super::engine;
 use super::form::Form;
-use super::program::Program;
-use super::simplex::{End, Simplex};
-use super::start::{Basis, MOST_LEEWAY, defeated, pivot_limit};
+use super::start::{Basis, MOST_LEEWAY, defeated};
 use crate::error::{Result, fail};
 use crate::kernel::compressed::Compressed;
 use crate::kernel::memory;
-use crate::polytope::polyhedron::Constraints;
-use crate::polytope::wide::Wide;
+use crate::kernel::wide::Wide;
+use crate::linear::simplex::engine;
+use crate::linear::simplex::solve::pivot_limit;
+use crate::linear::simplex::{solve::End, state::Simplex};
+use crate::polytope::constraints::Constraints;
 
 /// Slacks count for little in the size of a point, but enough to keep them off generous bounds.
 const SLACK_WEIGHT: f64 = 1.0 / 1024.0;
@@ -96,7 +96,7 @@ fn least(form: &Form, give: &[f64]) -> Result<(Basis, bool)> {
         origin: Vec::new(),
         n: form.n,
     };
-    let program = Program::new(&split)?;
+    let program = split.program()?;
     let mut simplex = Simplex::new(&program, &memory::zeros(program.lower.len())?, &[])?;
     for (cost, &(j, low, _)) in simplex.cost.iter_mut().zip(&parts) {
         let weight = match j.checked_sub(width).map(|i| form.totals[i].to_bits().trailing_zeros()) {
@@ -126,4 +126,29 @@ fn least(form: &Form, give: &[f64]) -> Result<(Basis, bool)> {
     basic.iter_mut().for_each(|k| *k = parts[*k].0);
     basic.retain(|&j| j < width);
     Ok((Basis { point, basic }, is_feasible))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::dense;
+
+    #[test]
+    fn the_lp_solver_leaves_no_pivots_to_do_on_a_plain_program() {
+        let (rows, n) = (20, 60);
+        let start: Vec<usize> = (0..=rows).map(|i| i * n).collect();
+        let index: Vec<usize> = (0..rows * n).map(|k| k % n).collect();
+        let values: Vec<f64> = (0..rows * n).map(|k| dense::irregular(k as u64)).collect();
+        let (sides, bounds) = ([&[-0.5; 20][..], &[0.5; 20]], [&[-1.0; 60][..], &[1.0; 60]]);
+        let stated = Constraints::new(&start, &index, &values, sides, bounds).unwrap();
+        let mut form = Form::new(&stated, &stated.sides, &stated.bounds).unwrap();
+        let program = form.program().unwrap();
+        let mut simplex = least_point(&stated, &mut form).unwrap().simplex(&program).unwrap();
+        for (cost, warm) in values.chunks(n).zip([false, true, true]) {
+            simplex.cost[..n].iter_mut().zip(cost).for_each(|(out, cost)| *out = cost.powi(3));
+            assert!(matches!(simplex.solve(&program, 0, 1.0).unwrap(), End::OutOfPivots));
+            engine::consult(&program, &mut simplex, warm).unwrap();
+            assert!(matches!(simplex.solve(&program, 0, 1.0).unwrap(), End::Optimal));
+        }
+    }
 }

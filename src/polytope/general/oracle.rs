@@ -1,16 +1,17 @@
 //! The oracle of a general polytope: solves, cleans the vertex, and bounds what it may have missed.
 
-use super::program::Program;
-use super::simplex::{End, Simplex};
+use super::set::General;
 use super::start::fastest_variable;
-use super::{General, engine};
 use crate::error::{Result, fail};
 use crate::kernel::bounded::{AT_LOWER, AT_UPPER, Bounds, FREE};
 use crate::kernel::dense;
+use crate::kernel::scale::normaliser;
 use crate::kernel::vector::Slot;
-use crate::polytope::scale::normaliser;
+use crate::kernel::wide::Wide;
+use crate::linear::simplex::engine;
+use crate::linear::simplex::program::Program;
+use crate::linear::simplex::{solve::End, state::Simplex};
 use crate::polytope::shape::Oracle;
-use crate::polytope::wide::Wide;
 use std::sync::Arc;
 
 /// Rounding a vertex's coordinates changes its cost by this share of the terms, under any oracle.

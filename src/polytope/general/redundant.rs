@@ -2,13 +2,13 @@
 //!
 //! Taken at its word, such a row cuts the set along a plane that the rounding errors chose.
 
-use super::factor::Factor;
 use crate::error::{Result, fail};
 use crate::kernel::compressed::{Compressed, SparseLines};
+use crate::kernel::scale::normaliser;
 use crate::kernel::{dense, memory};
+use crate::linear::simplex::factor::Factor;
 use crate::polytope::DATA_PRECISION;
-use crate::polytope::polyhedron::{ALL, Constraints, Interval, divided};
-use crate::polytope::scale::normaliser;
+use crate::polytope::constraints::{ALL, Constraints, Interval, divided};
 
 /// Elimination magnifies rounding, but not to this share of a row. It spares most rows a closer look.
 const SURELY_INDEPENDENT: f64 = 1e-3;

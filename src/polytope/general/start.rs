@@ -1,20 +1,15 @@
 //! Where the simplex method starts, and how far the set reaches, which is settled when it is built.
 
-use super::engine;
 use super::form::Form;
-use super::program::Program;
-use super::simplex::{End, Simplex};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::{dense, memory};
+use crate::linear::simplex::engine;
+use crate::linear::simplex::program::Program;
+use crate::linear::simplex::{solve::End, state::Simplex};
 
 /// Constraints that disagree by more than this many times the rounding of their data, some 1e-11
 /// of their terms, admit no point that a solve could keep feasible.
 pub(super) const MOST_LEEWAY: f64 = 1e4;
-
-/// Far more pivots than a simplex method needs, which are a few for each row and column.
-pub(super) fn pivot_limit(program: &Program) -> usize {
-    100 * (program.rows() + program.width())
-}
 
 /// A point in inner coordinates, and columns from which the simplex method can start there.
 pub(super) struct Basis {

@@ -1,12 +1,11 @@
 //! Mends supplies that can be routed but for their rounding.
 
-use super::Problem;
-use super::oracle::Routed;
+use super::oracle::{Problem, Routed};
 use crate::error::Result;
 use crate::kernel::dense::exact_sum;
 use crate::kernel::memory;
+use crate::linear::graph::Graph;
 use crate::polytope::DATA_PRECISION;
-use crate::polytope::graph::Graph;
 
 /// The factor between the shares that are tried, and so the most by which the one found is too large.
 const SHARE_GROWTH: f64 = 4.0;

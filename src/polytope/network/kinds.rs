@@ -1,13 +1,13 @@
 //! The three polytopes that are posed as networks.
 
-use super::oracle::Routed;
-use super::{Network, Problem, balance};
+use super::oracle::{Problem, Routed};
+use super::{Network, balance};
 use crate::error::{Result, fail};
 use crate::kernel::dense::exact_sum;
 use crate::kernel::memory;
+use crate::kernel::require;
+use crate::linear::graph::{Graph, Sorted, require_below};
 use crate::polytope::Polytope;
-use crate::polytope::graph::{Graph, Sorted, require_below};
-use crate::require;
 
 impl Polytope {
     /// The flows `0 <= x <= capacity` whose outflow minus inflow at node `v` is `supply[v]`.

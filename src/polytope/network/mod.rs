@@ -3,33 +3,15 @@
 mod balance;
 mod kinds;
 mod oracle;
-mod tree;
 
-use super::graph::Graph;
-use super::polyhedron::largest_excess;
+use super::constraints::largest_excess;
 use super::shape::{Equalities, Oracle, Shape};
 use super::slack;
 use crate::error::Result;
 use crate::kernel::compressed::Compressed;
 use crate::kernel::memory;
-use oracle::{FlowOracle, Routed};
+use oracle::{FlowOracle, Problem, Routed};
 use std::sync::Arc;
-
-/// A flow problem with checked data and no cycle of unlimited arcs.
-#[derive(Clone, Copy)]
-struct Problem<'a> {
-    graph: Graph<'a>,
-    /// Empty if no arc has a limit.
-    capacity: &'a [f64],
-    /// Outflow minus inflow at each node.
-    supply: &'a [f64],
-}
-
-impl Problem<'_> {
-    fn capacity(&self, arc: usize) -> f64 {
-        self.capacity.get(arc).copied().unwrap_or(f64::INFINITY)
-    }
-}
 
 /// The inner coordinates are the flows on the arcs. Any arcs after the user's are slacks, each
 /// between its own node and a last node, whose balance follows from the others.
@@ -37,12 +19,12 @@ struct Network {
     name: &'static str,
     n: usize,
     two_level: bool,
-    capacity: Vec<f64>,
+    capacity: Arc<Vec<f64>>,
     columns: Compressed,
     totals: Vec<f64>,
     /// The supplies as they were given, if `totals` had to be mended.
     stated: Option<Vec<f64>>,
-    start: Routed,
+    start: Arc<Routed>,
 }
 
 impl Network {
@@ -65,11 +47,11 @@ impl Network {
             name,
             n,
             two_level,
-            capacity: memory::copied(problem.capacity)?,
+            capacity: Arc::new(memory::copied(problem.capacity)?),
             columns: problem.graph.incidence(rows)?,
             totals,
             stated,
-            start,
+            start: Arc::new(start),
         })
     }
 }
@@ -115,6 +97,6 @@ impl Shape for Network {
     }
 
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {
-        Ok(Box::new(FlowOracle::new(self)?))
+        Ok(Box::new(FlowOracle::new(self.start.clone(), self.capacity.clone())?))
     }
 }

@@ -4,14 +4,13 @@
 //! as the sums are exact, blurs none of them. The last flow thus stays a feasible start whatever
 //! the next face is.
 
-use super::tree::{Load, Tree, UNLIMITED};
-use super::{Network, Problem};
 use crate::error::{Result, fail};
 use crate::kernel::bounded::{AT_LOWER, AT_UPPER, FREE};
 use crate::kernel::dense;
+use crate::kernel::scale::{normaliser, power_of_two};
 use crate::kernel::vector::Slot;
-use crate::polytope::graph::Sorted;
-use crate::polytope::scale::{normaliser, power_of_two};
+use crate::linear::graph::{Graph, Sorted};
+use crate::linear::network_simplex::{Load, Tree, UNLIMITED};
 use crate::polytope::shape::Oracle;
 use std::sync::Arc;
 
@@ -37,6 +36,22 @@ const SUM_BITS: i32 = 124;
 /// The bits that a sum of `count` terms needs beyond those of one term.
 fn carry_bits(count: usize) -> i32 {
     count.ilog2() as i32 + 1
+}
+
+/// A flow problem with checked data and no cycle of unlimited arcs.
+#[derive(Clone, Copy)]
+pub(super) struct Problem<'a> {
+    pub(super) graph: Graph<'a>,
+    /// Empty if no arc has a limit.
+    pub(super) capacity: &'a [f64],
+    /// Outflow minus inflow at each node.
+    pub(super) supply: &'a [f64],
+}
+
+impl Problem<'_> {
+    pub(super) fn capacity(&self, arc: usize) -> f64 {
+        self.capacity.get(arc).copied().unwrap_or(f64::INFINITY)
+    }
 }
 
 /// A fixed-point format. The scale is two factors, since their product may overflow.
@@ -137,14 +152,15 @@ impl Routed {
 }
 
 pub(super) struct FlowOracle {
-    network: Arc<Network>,
+    start: Arc<Routed>,
+    capacity: Arc<Vec<f64>>,
     /// For the whole polytope, and for faces.
     trees: [Tree; 2],
 }
 
 impl FlowOracle {
-    pub(super) fn new(network: Arc<Network>) -> Result<Self> {
-        Ok(Self { trees: [network.start.tree.copy()?, network.start.tree.copy()?], network })
+    pub(super) fn new(start: Arc<Routed>, capacity: Arc<Vec<f64>>) -> Result<Self> {
+        Ok(Self { trees: [start.tree.copy()?, start.tree.copy()?], start, capacity })
     }
 }
 
@@ -153,7 +169,7 @@ impl Oracle for FlowOracle {
         let tree = &mut self.trees[usize::from(face.is_some())];
         let held = |a: usize| face.map_or(FREE, |face| face[a]);
         cheapest_flow(tree, cost, held);
-        write_flow(&self.network, &tree.loads()[..cost.len()], held, vertex)
+        write_flow(&self.start, &self.capacity, &tree.loads()[..cost.len()], held, vertex)
     }
 }
 
@@ -187,12 +203,12 @@ fn cheapest_flow(tree: &mut Tree, cost: &[f64], held: impl Fn(usize) -> u8) {
 }
 
 fn write_flow(
-    network: &Network,
+    start: &Routed,
+    limits: &[f64],
     loads: &[Load],
     held: impl Fn(usize) -> u8,
     mut vertex: Slot,
 ) -> Result<()> {
-    let start = &network.start;
     let size = loads.iter().fold(start.volume, |most, load| load.flow.max(most)) as f64;
     let noise = start.unrouted().sum::<i128>() + (FLOW_ROUNDING * size) as i128;
     // However small beside the others, a whole supply or capacity is never noise.
@@ -212,7 +228,7 @@ fn write_flow(
             fail!(Oracle, "the face holds no flow: arc {a} cannot stay at its bound");
         }
         if full {
-            vertex.set(a, network.capacity[a]);
+            vertex.set(a, limits[a]);
         }
     }
     Ok(())

@@ -1,0 +1,188 @@
+//! One solver's oracle for a whole product, with each factor's workspace.
+
+use super::fence::Fence;
+use super::interview::Interview;
+use super::layout::Layout;
+use super::units;
+use crate::error::{Result, fail};
+use crate::exchange::Exchange;
+use crate::kernel::bounded::{self, Gap};
+use crate::kernel::vector::Vector;
+use crate::kernel::{dense, memory};
+use crate::polytope::Polytope;
+use crate::polytope::shape::Oracle;
+use crate::progress::Effort;
+use std::time::Instant;
+
+enum Source {
+    BuiltIn(Box<dyn Oracle>),
+    Foreign(Box<Interview>),
+}
+
+pub(crate) struct Domain {
+    pub(crate) layout: Layout,
+    pub(crate) effort: Effort,
+    sources: Vec<Source>,
+    /// Every factor has [`Oracle::pairwise`], as far as is known.
+    sweeps: bool,
+    negated: Vec<f64>,
+    unpinned_face: Vec<u8>,
+    pub(crate) fence: Fence,
+}
+
+impl Domain {
+    pub(crate) fn new(polytope: &Polytope, exchange: Exchange) -> Result<Self> {
+        /// Each factor's oracle is a small allocation that would abort if it failed.
+        const WORDS_PER_FACTOR: usize = 64;
+        memory::available(WORDS_PER_FACTOR * polytope.factors().len() + 4 * polytope.width())?;
+        let layout = units::measured(Layout::new(polytope)?)?;
+        let mut sources = memory::with_capacity(layout.blocks.len())?;
+        for block in &layout.blocks {
+            sources.push(match block.shape.foreign() {
+                Some(own) => {
+                    let interview = Interview::new(own, block.user.start, exchange.clone())?;
+                    Source::Foreign(Box::new(interview))
+                }
+                None => Source::BuiltIn(block.shape.clone().oracle()?),
+            });
+        }
+        let fence = Fence::new(&layout);
+        Ok(Self {
+            layout,
+            effort: Effort::default(),
+            sources,
+            sweeps: true,
+            negated: Vec::new(),
+            unpinned_face: Vec::new(),
+            fence,
+        })
+    }
+
+    /// The vertex of the polytope, or of a face, that minimises `cost`.
+    pub(crate) async fn minimise(
+        &mut self,
+        cost: &[f64],
+        face: Option<&[u8]>,
+        vertex: &mut Vector,
+    ) -> Result<()> {
+        self.minimise_near(None, cost, face, vertex).await
+    }
+
+    /// As [`Domain::minimise`], within the [`Fence`] round `centre` if that is given.
+    pub(crate) async fn minimise_near(
+        &mut self,
+        centre: Option<&[f64]>,
+        cost: &[f64],
+        face: Option<&[u8]>,
+        vertex: &mut Vector,
+    ) -> Result<()> {
+        if dense::first_not_finite(cost).is_some() {
+            fail!(NotFinite, "the gradient overflows; rescale the problem");
+        }
+        let (began, mut face) = (Instant::now(), face);
+        if let (Some(given), 1..) = (face, self.layout.pinned().len()) {
+            // The oracles know nothing of pins, and need not: their constraints hold those anyway.
+            memory::assign(&mut self.unpinned_face, given)?;
+            self.layout.pinned().for_each(|i| self.unpinned_face[i] = bounded::FREE);
+            face = Some(&self.unpinned_face);
+        }
+        vertex.clear();
+        for (block, source) in self.layout.blocks.iter().zip(&mut self.sources) {
+            let (cost, slot) = (&cost[block.inner.clone()], vertex.slot(block.inner.clone()));
+            let face = face.map(|face| &face[block.inner.clone()]);
+            let fence = centre.map_or(Ok(None), |z| self.fence.round(block, z))?;
+            match (source, fence) {
+                (Source::BuiltIn(oracle), Some(fence)) => {
+                    oracle.minimise_within(cost, face, fence, slot)?
+                }
+                (Source::BuiltIn(oracle), None) => oracle.minimise(cost, face, slot)?,
+                (Source::Foreign(interview), _) => interview.minimise(cost, face, slot).await?,
+            }
+        }
+        self.layout.pinned().for_each(|i| *vertex.entry(i) = self.layout.lower[i]);
+        self.effort.add(1, began);
+        Ok(())
+    }
+
+    /// The vertex of a face that maximises `cost`.
+    pub(crate) async fn maximise(
+        &mut self,
+        centre: Option<&[f64]>,
+        cost: &[f64],
+        face: &[u8],
+        vertex: &mut Vector,
+    ) -> Result<()> {
+        let mut negated = std::mem::take(&mut self.negated);
+        memory::resize(&mut negated, cost.len(), 0.0)?;
+        dense::set_scaled(&mut negated, -1.0, cost);
+        let outcome = self.minimise_near(centre, &negated, Some(face), vertex).await;
+        self.negated = negated;
+        outcome
+    }
+
+    /// The forward vertex for `cost`, and the gap at `z`; within the fence round `z` if `is_near`.
+    pub(crate) async fn forward(
+        &mut self,
+        is_near: bool,
+        cost: &[f64],
+        z: &[f64],
+        vertex: &mut Vector,
+    ) -> Result<Gap> {
+        // Any point minimises a cost of zero, and the caller's oracle may well divide by it.
+        if !self.layout.has_faces() && dense::max_abs(cost) == 0.0 {
+            vertex.dense_mut().copy_from_slice(z);
+            return Ok(Gap::default());
+        }
+        self.minimise_near(is_near.then_some(z), cost, None, vertex).await?;
+        for (block, source) in self.layout.blocks.iter().zip(&mut self.sources) {
+            if let Source::Foreign(interview) = source {
+                let inner = block.inner.clone();
+                interview.judge(
+                    &cost[inner.clone()],
+                    &z[inner.clone()],
+                    &vertex.values()[inner],
+                )?;
+            }
+        }
+        Ok(bounded::gap(cost, z, vertex.values()))
+    }
+
+    /// The pairwise direction and the gap at `z`, if every factor finds them in one sweep.
+    pub(crate) fn sweep(&mut self, cost: &[f64], z: &[f64], direction: &mut Vector) -> Option<Gap> {
+        if !std::mem::take(&mut self.sweeps) {
+            return None;
+        }
+        let (began, mut gap) = (Instant::now(), Gap::default());
+        // A lone factor that writes densely overwrites everything.
+        if self.sources.len() > 1 || !self.layout.is_box() {
+            direction.clear();
+        }
+        for (block, source) in self.layout.blocks.iter().zip(&mut self.sources) {
+            let Source::BuiltIn(oracle) = source else { return None };
+            let inner = block.inner.clone();
+            gap +=
+                oracle.pairwise(&cost[inner.clone()], &z[inner.clone()], direction.slot(inner))?;
+        }
+        self.sweeps = true;
+        self.effort.add(2, began);
+        Some(gap)
+    }
+
+    /// What must be added to the gap from the last [`Domain::forward`] to make it a proven bound.
+    pub(crate) async fn shortfall(&mut self, cost: &[f64], vertex: &Vector) -> Result<f64> {
+        let (began, mut shortfall, mut calls) = (Instant::now(), 0.0, 0);
+        for (block, source) in self.layout.blocks.iter().zip(&mut self.sources) {
+            let (cost, vertex) =
+                (&cost[block.inner.clone()], &vertex.values()[block.inner.clone()]);
+            match source {
+                Source::BuiltIn(oracle) => shortfall += oracle.shortfall(cost, vertex)?,
+                Source::Foreign(interview) => {
+                    let checked = interview.cross_check(cost, vertex).await?;
+                    (calls, shortfall) = (calls.max(checked.0), shortfall + checked.1);
+                }
+            }
+        }
+        self.effort.add(calls, began);
+        Ok(shortfall)
+    }
+}

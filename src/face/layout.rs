@@ -1,0 +1,212 @@
+//! Where each factor of a product lies in the user's and in the inner coordinates.
+
+use super::projection::Room;
+use crate::error::Result;
+use crate::kernel::bounded::Bounds;
+use crate::kernel::memory;
+use crate::kernel::vector::Vector;
+use crate::polytope::Polytope;
+use crate::polytope::lift::Lift;
+use crate::polytope::shape::{Equalities, OracleKind, Shape};
+use std::ops::Range;
+use std::sync::Arc;
+
+pub(crate) struct Block {
+    pub(crate) shape: Arc<dyn Shape>,
+    pub(crate) user: Range<usize>,
+    pub(crate) inner: Range<usize>,
+}
+
+impl Block {
+    /// The inner coordinates that are not slacks.
+    pub(crate) fn own(&self) -> Range<usize> {
+        let is_leading = matches!(self.shape.lift(), Lift::Leading);
+        self.inner.start..if is_leading {
+            self.inner.start + self.user.len()
+        } else {
+            self.inner.end
+        }
+    }
+}
+
+pub(crate) struct Layout {
+    pub(crate) blocks: Vec<Block>,
+    pub(crate) lower: Vec<f64>,
+    pub(crate) upper: Vec<f64>,
+    pub(crate) dimension: usize,
+    /// The inner coordinates differ from the user's.
+    pub(crate) lifted: bool,
+    /// Each inner coordinate's natural size, where the equalities show that they differ widely;
+    /// otherwise empty.
+    pub(crate) units: Vec<f64>,
+    least_unit: f64,
+    /// The coordinates that [`Layout::pin`] has fixed, with the bounds they had.
+    pinned: Vec<(usize, f64, f64)>,
+}
+
+impl Layout {
+    pub(crate) fn new(polytope: &Polytope) -> Result<Self> {
+        let width = polytope.width();
+        memory::available(2 * width)?;
+        let (mut lower, mut upper) = (memory::zeros(width)?, memory::filled(width, f64::INFINITY)?);
+        let mut blocks = memory::with_capacity(polytope.factors().len())?;
+        let (mut user, mut inner, mut lifted) = (0..0, 0..0, false);
+        for shape in polytope.factors() {
+            user = user.end..user.end + shape.dimension();
+            inner = inner.end..inner.end + shape.width();
+            shape.bounds(&mut lower[inner.clone()], &mut upper[inner.clone()]);
+            lifted |= user != inner || !matches!(shape.lift(), Lift::Leading);
+            blocks.push(Block { shape: shape.clone(), user: user.clone(), inner: inner.clone() });
+        }
+        Ok(Self {
+            blocks,
+            lower,
+            upper,
+            dimension: user.end,
+            lifted,
+            units: vec![],
+            least_unit: 1.0,
+            pinned: vec![],
+        })
+    }
+
+    pub(super) fn with_units(self, units: Vec<f64>) -> Self {
+        Self { least_unit: units.iter().copied().reduce(f64::min).unwrap_or(1.0), units, ..self }
+    }
+
+    pub(crate) fn unit(&self, i: usize) -> f64 {
+        self.units.get(i).copied().unwrap_or(1.0)
+    }
+
+    pub(crate) fn width(&self) -> usize {
+        self.lower.len()
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds<'_> {
+        Bounds { lower: &self.lower, upper: &self.upper }
+    }
+
+    /// The distance of coordinate `i`, at `z`, from its nearer bound.
+    pub(crate) fn clearance(&self, i: usize, z: f64) -> f64 {
+        (z - self.lower[i]).min(self.upper[i] - z)
+    }
+
+    pub(crate) fn room(&self, i: usize, z: f64) -> Room {
+        Room::between(self.lower[i] - z, self.upper[i] - z)
+    }
+
+    /// The inner coordinates that are not slacks.
+    pub(crate) fn own_coordinates(&self) -> impl Iterator<Item = usize> {
+        self.blocks.iter().flat_map(Block::own)
+    }
+
+    /// The largest of those.
+    pub(crate) fn size(&self, z: &[f64]) -> f64 {
+        self.own_coordinates().fold(0.0, |most, i| z[i].abs().max(most))
+    }
+
+    /// The largest of those, each in its own unit.
+    pub(crate) fn size_in_units(&self, z: &[f64]) -> f64 {
+        self.own_coordinates().fold(0.0, |most, i| (z[i] / self.unit(i)).abs().max(most))
+    }
+
+    /// Fixes at `value` a coordinate that the constraints hold there, to rounding.
+    pub(crate) fn pin(&mut self, i: usize, value: f64) -> Result<()> {
+        if self.lower[i] < self.upper[i] {
+            memory::push(&mut self.pinned, (i, self.lower[i], self.upper[i]))?;
+        }
+        (self.lower[i], self.upper[i]) = (value, value);
+        Ok(())
+    }
+
+    /// Whether pinned coordinate `i` had room above.
+    pub(crate) fn pinned_at_lower(&self, i: usize) -> bool {
+        self.pinned
+            .binary_search_by_key(&i, |pin| pin.0)
+            .is_ok_and(|k| self.pinned[k].2 > self.upper[i])
+    }
+
+    pub(crate) fn pinned(&self) -> impl ExactSizeIterator<Item = usize> {
+        self.pinned.iter().map(|pin| pin.0)
+    }
+
+    pub(crate) fn unpin(&mut self) {
+        for (i, lower, upper) in self.pinned.drain(..).rev() {
+            (self.lower[i], self.upper[i]) = (lower, upper);
+        }
+    }
+
+    pub(crate) fn is_bounded(&self) -> bool {
+        self.blocks.iter().all(|block| block.shape.is_bounded())
+    }
+
+    /// A change of any coordinate that is mere rounding beside `step` along `direction`. What
+    /// is rounding for a coordinate in large units may break the rows of one in small units.
+    pub(crate) fn rounding_of(&self, step: f64, direction: &Vector) -> f64 {
+        let mut size = 0.0_f64;
+        if self.units.is_empty() {
+            size = direction.max_abs();
+        } else {
+            direction.for_each(|i, entry| size = size.max(entry.abs() / self.units[i]));
+            size *= self.least_unit;
+        }
+        2.0 * f64::EPSILON * step * size
+    }
+
+    /// The name of the first factor that is not 2-level.
+    pub(crate) fn not_two_level(&self) -> Option<&'static str> {
+        self.blocks.iter().find(|block| !block.shape.is_two_level()).map(|block| block.shape.name())
+    }
+
+    pub(crate) fn has_faces(&self) -> bool {
+        self.blocks
+            .iter()
+            .all(|block| block.shape.foreign().is_none_or(|own| own.kind != OracleKind::Plain))
+    }
+
+    pub(crate) fn is_asked(&self) -> bool {
+        self.blocks
+            .iter()
+            .any(|block| block.shape.foreign().is_some_and(|own| own.oracle.is_none()))
+    }
+
+    pub(crate) fn knows_equalities(&self) -> bool {
+        self.blocks.iter().all(|block| !matches!(block.shape.equalities(), Equalities::Unknown))
+    }
+
+    /// No factor has more than one equality, so oracles and tangent steps cost a pass or two.
+    pub(crate) fn is_simple(&self) -> bool {
+        let simple = |equalities| matches!(equalities, Equalities::None | Equalities::Sum(_));
+        self.blocks.iter().all(|block| simple(block.shape.equalities()))
+    }
+
+    pub(crate) fn is_box(&self) -> bool {
+        self.blocks.iter().all(|block| matches!(block.shape.equalities(), Equalities::None))
+    }
+
+    pub(crate) fn to_user(&self, z: &[f64], x: &mut [f64]) {
+        for Block { shape, user, inner } in &self.blocks {
+            shape.lift().to_user(&z[inner.clone()], &mut x[user.clone()]);
+        }
+    }
+
+    pub(crate) fn to_cost(&self, gradient: &[f64], cost: &mut [f64]) {
+        for Block { shape, user, inner } in &self.blocks {
+            shape.lift().to_cost(&gradient[user.clone()], &mut cost[inner.clone()]);
+        }
+    }
+
+    /// [`Layout::to_user`] for a vector that may be sparse.
+    pub(crate) fn vector_to_user(&self, z: &Vector, x: &mut Vector) {
+        if z.support().is_none() {
+            return self.to_user(z.values(), x.dense_mut());
+        }
+        x.clear();
+        z.for_each(|k, value| {
+            let Block { shape, user, inner } =
+                &self.blocks[self.blocks.partition_point(|block| block.inner.end <= k)];
+            let add = |i, amount| *x.entry(user.start + i) += amount;
+            shape.lift().spread(user.len(), k - inner.start, value, add);
+        });
+    }
+}

@@ -1,0 +1,15 @@
+//! The solver's geometry: a product of shapes in inner coordinates, its oracle, and linear algebra
+//! on its faces.
+
+pub(crate) mod domain;
+pub(crate) mod fence;
+mod interview;
+pub(crate) mod layout;
+mod membership;
+pub(crate) mod mix;
+mod normal_equations;
+pub(crate) mod projection;
+mod queries;
+pub(crate) mod residual;
+pub(crate) mod tangent;
+mod units;

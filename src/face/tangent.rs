@@ -1,0 +1,241 @@
+//! Moves that keep the equalities, on a chosen set of inner coordinates: the *members*.
+//!
+//! Vectors here are packed, with one entry for each member, so the work is proportional to the
+//! face and not to the polytope.
+
+use super::layout::{Block, Layout};
+use super::normal_equations::NormalEquations;
+use super::projection::{Part, ROUGH, Room, Target};
+use super::residual::Residual;
+use crate::error::Result;
+use crate::kernel::{dense, memory};
+use crate::polytope::shape::Equalities;
+use std::ops::Range;
+
+pub(crate) struct Tangent {
+    /// In increasing order.
+    members: Vec<usize>,
+    /// Each block's stretch of `members`.
+    parts: Vec<Range<usize>>,
+    /// How far each member moves for a unit of gradient: the inverse of the metric.
+    mobility: Vec<f64>,
+    rooms: Vec<Room>,
+    /// The multipliers of all blocks that have rows, kept to start the next estimate from.
+    prices: Vec<f64>,
+    normal: NormalEquations,
+    pull: Vec<f64>,
+    spare: [Vec<f64>; 2],
+}
+
+impl Tangent {
+    pub(crate) fn new(layout: &Layout) -> Result<Self> {
+        let (mut prices, mut rows, mut width) = (0, 1, 0);
+        for block in &layout.blocks {
+            if let Equalities::Rows { totals, .. } = block.shape.equalities() {
+                prices += totals.len();
+                (rows, width) = (rows.max(totals.len()), width.max(block.inner.len()));
+            }
+        }
+        let packed = || memory::with_capacity(layout.width());
+        Ok(Self {
+            members: memory::with_capacity(layout.width())?,
+            parts: memory::with_capacity(layout.blocks.len())?,
+            mobility: packed()?,
+            rooms: memory::with_capacity(layout.width())?,
+            prices: memory::zeros(prices)?,
+            normal: NormalEquations::new(rows, width)?,
+            pull: packed()?,
+            spare: [packed()?, packed()?],
+        })
+    }
+
+    pub(crate) fn members(&self) -> &[usize] {
+        &self.members
+    }
+
+    pub(crate) fn mobility(&self) -> &[f64] {
+        &self.mobility
+    }
+
+    /// As last set.
+    pub(crate) fn rooms(&self) -> &[Room] {
+        &self.rooms
+    }
+
+    /// Makes the coordinates for which `wanted` holds the members, with the given mobility.
+    #[inline]
+    pub(crate) fn select(
+        &mut self,
+        layout: &Layout,
+        mut wanted: impl FnMut(usize) -> bool,
+        mobility: impl Fn(usize) -> f64,
+    ) {
+        self.members.resize(layout.width(), 0);
+        self.parts.clear();
+        let mut count = 0;
+        for block in &layout.blocks {
+            let first = count;
+            // Writing every index and keeping some is faster than a branch that cannot be predicted.
+            for i in block.inner.clone() {
+                self.members[count] = i;
+                count += usize::from(wanted(i));
+            }
+            self.parts.push(first..count);
+        }
+        self.members.truncate(count);
+        self.pull.resize(count, 0.0);
+        self.mobility.clear();
+        self.mobility.extend(self.members.iter().map(|&i| mobility(i)));
+    }
+
+    /// Gives each member, by its coordinate, the room that [`Tangent::confine`] keeps it in.
+    #[inline]
+    pub(crate) fn set_rooms(&mut self, room: impl Fn(usize) -> Room) {
+        self.rooms.clear();
+        self.rooms.extend(self.members.iter().map(|&i| room(i)));
+    }
+
+    /// Applies `work` to each block's part, until it fails.
+    fn all_parts(
+        &mut self,
+        layout: &Layout,
+        mut work: impl FnMut(&Block, Part, Range<usize>) -> bool,
+    ) -> bool {
+        layout.blocks.iter().zip(&self.parts).all(|(block, range)| {
+            let part = Part {
+                equalities: block.shape.equalities(),
+                members: &self.members[range.clone()],
+                offset: block.inner.start,
+                units: &layout.units,
+                mobility: &self.mobility[range.clone()],
+                normal: &mut self.normal,
+                pull: &mut self.pull[range.clone()],
+            };
+            work(block, part, range.clone())
+        })
+    }
+
+    /// Turns a gradient into the move that climbs most steeply for its length, roughly.
+    pub(crate) fn steepest(&mut self, layout: &Layout, gradient: &mut [f64]) -> bool {
+        gradient.iter_mut().zip(&self.mobility).for_each(|(entry, mobility)| *entry *= mobility);
+        self.project(layout, gradient)
+    }
+
+    /// Roughly removes from `v` what breaks the equalities.
+    pub(crate) fn project(&mut self, layout: &Layout, v: &mut [f64]) -> bool {
+        self.all_parts(layout, |_, mut part, range| part.project(&mut v[range], ROUGH))
+    }
+
+    /// Writes `cost - A'y` for all coordinates, with the `y` that makes it least on the members.
+    /// A block without members, which is at a vertex, is priced between its two kinds of bound.
+    pub(crate) fn reduce(
+        &mut self,
+        layout: &Layout,
+        z: &[f64],
+        cost: &[f64],
+        out: &mut [f64],
+    ) -> bool {
+        let (mut all_prices, mut used) = (std::mem::take(&mut self.prices), 0);
+        let mut spare = std::mem::take(&mut self.spare[0]);
+        let reduced = self.all_parts(layout, |block, mut part, _| {
+            let inner = block.inner.clone();
+            let weighted = part.members.iter().zip(part.mobility);
+            let price = match part.equalities {
+                Equalities::Rows { columns, .. } => {
+                    let prices = &mut all_prices[used..used + columns.width];
+                    used += columns.width;
+                    let priced =
+                        |i: usize, prices: &[f64]| cost[i] + columns.dot(i - inner.start, prices);
+                    spare.clear();
+                    spare.extend(weighted.map(|(&i, mobility)| priced(i, prices) * mobility));
+                    if !part.project(&mut spare, ROUGH * ROUGH) {
+                        prices.fill(0.0);
+                        return false;
+                    }
+                    dense::add_scaled(prices, 1.0, &part.normal.multipliers);
+                    inner.clone().for_each(|i| out[i] = priced(i, prices));
+                    return true;
+                }
+                Equalities::Sum(_) if part.members.is_empty() => {
+                    vertex_price(layout, inner.clone(), z, cost)
+                }
+                Equalities::Sum(_) => {
+                    weighted.map(|(&i, mobility)| cost[i] * mobility).sum::<f64>()
+                        / dense::sum(part.mobility)
+                }
+                Equalities::None | Equalities::Unknown => 0.0,
+            };
+            out[inner.clone()]
+                .iter_mut()
+                .zip(&cost[inner])
+                .for_each(|(out, cost)| *out = cost - price);
+            true
+        });
+        (self.prices, self.spare[0]) = (all_prices, spare);
+        reduced
+    }
+
+    /// Changes `v` as little as it can so that it keeps the equalities to rounding and each entry
+    /// lies within its room. On failure `v` is spoilt.
+    pub(crate) fn confine(&mut self, layout: &Layout, v: &mut [f64]) -> bool {
+        self.confine_from(layout, v, None)
+    }
+
+    /// With a point `z`, the move also makes up what `z` misses of the equalities.
+    fn confine_from(&mut self, layout: &Layout, v: &mut [f64], z: Option<&[f64]>) -> bool {
+        let (rooms, mut spare) = (std::mem::take(&mut self.rooms), std::mem::take(&mut self.spare));
+        spare.iter_mut().for_each(|spare| spare.resize(v.len(), 0.0));
+        let mut residual = Residual::default();
+        let confined = self.all_parts(layout, |block, mut part, range| {
+            let mut target = Target::default();
+            if let Some(z) = z {
+                if residual.measure(block, z).is_err() {
+                    return false;
+                }
+                target = Target { values: residual.entries(), tolerance: residual.rounding() };
+            }
+            let spare = spare.each_mut().map(|spare| &mut spare[range.clone()]);
+            part.confine(&mut v[range.clone()], &rooms[range], target, spare)
+        });
+        (self.rooms, self.spare) = (rooms, spare);
+        confined
+    }
+
+    /// Moves the members of `z` onto the known equalities, within their rooms.
+    pub(crate) fn correct(&mut self, layout: &Layout, z: &mut [f64]) -> Result<bool> {
+        let mut change = memory::zeros(self.members.len())?;
+        self.normal.is_patient = true;
+        let corrected = self.confine_from(layout, &mut change, Some(z));
+        self.normal.is_patient = false;
+        for (&i, change) in self.members.iter().zip(change).filter(|_| corrected) {
+            z[i] = (z[i] + change).clamp(layout.lower[i], layout.upper[i]);
+        }
+        Ok(corrected)
+    }
+
+    /// Moves `z`, which is within its bounds, back onto the known equalities. If it can, it stays
+    /// in its face, and moves each coordinate by a like share of its size or of its clearance.
+    pub(crate) fn restore(&mut self, layout: &Layout, z: &mut [f64]) -> Result<bool> {
+        let size = layout.size_in_units(z);
+        for in_face in [true, false] {
+            let reach =
+                |i: usize| layout.clearance(i, z[i]).min(z[i].abs().max(size * layout.unit(i)));
+            let mobility =
+                |i: usize| layout.unit(i) * if in_face { reach(i) } else { layout.unit(i) };
+            self.select(layout, |i| !in_face || reach(i) > 0.0, mobility);
+            self.set_rooms(|i| layout.room(i, z[i]));
+            if self.correct(layout, z)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Midway between the dearest coordinate that can fall and the cheapest that can rise.
+fn vertex_price(layout: &Layout, inner: Range<usize>, z: &[f64], cost: &[f64]) -> f64 {
+    let falling =
+        inner.clone().filter(|&i| z[i] > layout.lower[i]).map(|i| cost[i]).reduce(f64::max);
+    let rising = inner.filter(|&i| z[i] < layout.upper[i]).map(|i| cost[i]).reduce(f64::min);
+    (falling.or(rising).unwrap_or(0.0) + rising.or(falling).unwrap_or(0.0)) / 2.0
+}

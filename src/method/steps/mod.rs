@@ -1,0 +1,111 @@
+//! The steps that do the default method's work, and the choice between them: in the tangent space
+//! where the equalities are known, and otherwise from the face oracle alone.
+
+mod conjugates;
+mod drop_chain;
+mod metric;
+pub(super) mod quasi_newton;
+mod secants;
+
+use crate::face::layout::Layout;
+use crate::run::Flow;
+use crate::run::{Run, gate::Gate};
+use conjugates::Conjugates;
+use drop_chain::DropChain;
+use quasi_newton::{Place, QuasiNewton};
+
+/// Where the oracle costs more than a tangent step, the gap is measured at least this often,
+const STEPS_PER_GAP: u64 = 8;
+/// and whenever it is expected within this factor of the tolerance.
+const NEARLY_THERE: f64 = 10.0;
+/// Tangent steps that fail this often in a row are left out for a while, twice as long each time.
+const TOLERATED_FAILURES: u32 = 2;
+
+#[derive(Default)]
+pub(super) struct FastSteps {
+    conjugates: Conjugates,
+    chain: DropChain,
+    newton: Option<Box<QuasiNewton>>,
+    /// At the last measured gap: its ratio to the tangent step's residual, and the steps since.
+    gap_per_residual: f64,
+    unmeasured: u64,
+    failures: u32,
+    pause: u64,
+}
+
+impl FastSteps {
+    /// One step over the whole polytope.
+    pub(super) async fn anywhere(&mut self, run: &mut Run) -> Flow {
+        if run.layout().knows_equalities() && self.pause == 0 {
+            if self.tangent_step(run).await? {
+                self.failures = 0;
+                self.conjugates.clear();
+                return Ok(());
+            }
+            self.failures += 1;
+            self.pause = 1 << self.failures.saturating_sub(TOLERATED_FAILURES).min(40);
+        }
+        self.pause = self.pause.saturating_sub(1);
+        run.pairwise_direction().await?;
+        self.oracle_step(run, false).await.map(drop)
+    }
+
+    /// One step within the point's face. Returns whether the point moved.
+    pub(super) async fn in_face(&mut self, run: &mut Run) -> Flow<bool> {
+        if run.in_face_vertex().await?.is_none() {
+            return Ok(false);
+        }
+        run.aim_pairwise().await?;
+        self.oracle_step(run, true).await
+    }
+
+    /// Other steps are about to be taken, after which the stored ones are no longer conjugate.
+    pub(super) fn interrupt(&mut self) {
+        self.conjugates.clear();
+    }
+
+    /// From the pairwise `run.direction`: a chain of drop steps, or a conjugate step.
+    async fn oracle_step(&mut self, run: &mut Run, in_face: bool) -> Flow<bool> {
+        let step = match self.chain.step(run, in_face).await? {
+            Some(step) => step,
+            None => self.conjugates.step(run).await?,
+        };
+        self.chain.see(run, step);
+        Ok(step.moved())
+    }
+
+    async fn tangent_step(&mut self, run: &mut Run) -> Flow<bool> {
+        let depth = run.settings().depth(run.walk.gate.point().z().len());
+        let newton = match self.newton.take().filter(|newton| newton.depth() == depth) {
+            Some(kept) => self.newton.insert(kept),
+            None => self.newton.insert(Box::new(QuasiNewton::new(run.vertices.layout(), depth)?)),
+        };
+        let expected_gap = self.gap_per_residual * newton.residual();
+        let measures = run.vertices.layout().is_simple()
+            || run.walk.steps() == 0
+            || self.unmeasured >= STEPS_PER_GAP
+            || run.is_test_due()
+            || expected_gap <= NEARLY_THERE * run.tolerance();
+        if measures {
+            run.survey().await?;
+        } else {
+            run.proceed().await?;
+        }
+
+        let place = place(run.vertices.layout(), &run.walk.gate);
+        let proposal = newton.propose(place, run.walk.pace().is_restful(), &mut run.direction)?;
+        self.unmeasured += 1;
+        if measures {
+            (self.gap_per_residual, self.unmeasured) = (run.gap() / newton.residual(), 0);
+        }
+        let Some(search) = proposal else { return Ok(false) };
+        newton.doubted_walls().for_each(|(i, side)| run.walk.gate.pardon(i, side));
+        let step = run.line_search(search).await?;
+        newton.learn(self::place(run.vertices.layout(), &run.walk.gate), step)?;
+        Ok(step.moved())
+    }
+}
+
+fn place<'a>(layout: &'a Layout, gate: &'a Gate) -> Place<'a> {
+    Place { layout, z: gate.point().z(), cost: gate.point().cost(), walls: gate.walls() }
+}

@@ -1,0 +1,43 @@
+//! What is settled when a general polytope is built.
+
+use super::form::Form;
+use super::start::{Basis, Extent};
+use super::{groups, near, redundant};
+use crate::error::Result;
+use crate::kernel::memory;
+use crate::linear::simplex::{engine, program::Program};
+use crate::polytope::constraints::{Constraints, Interval};
+
+pub(crate) struct General {
+    pub(super) stated: Constraints,
+    pub(super) form: Form,
+    pub(super) program: Program,
+    pub(super) near: Basis,
+    pub(super) extent: Extent,
+}
+
+impl General {
+    /// The set of `stated`, which `sides` and `bounds` may put more simply.
+    pub(crate) fn new(
+        stated: Constraints,
+        sides: &mut [Interval],
+        bounds: &[Interval],
+    ) -> Result<Self> {
+        let rows = stated.rows.lines();
+        memory::available(engine::footprint(sides.len(), bounds.len(), rows.values.len()))?;
+        let mut form = Form::new(&stated, sides, bounds)?;
+        let redundant = redundant::remove(&stated, sides, bounds, form.columns.lines())?;
+        if !redundant.is_empty() {
+            form = Form::new(&stated, sides, bounds)?;
+        }
+        let near = near::least_point(&stated, &mut form)?;
+        redundant.iter().try_for_each(|row| row.require_at(&stated, &near.point))?;
+        let mut program = form.program()?;
+        if let Some(factors) = groups::evening_factors(&program, &near, form.n)? {
+            form = form.with_rows_times(&factors)?;
+            program = form.program()?;
+        }
+        let extent = Extent::find(&form, &program, &near)?;
+        Ok(Self { stated, form, program, near, extent })
+    }
+}

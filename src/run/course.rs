@@ -1,0 +1,237 @@
+//! A solve as the solver sees it: its start, its end and its results. No method can reach these.
+
+use super::active_set::ActiveSet;
+use super::certificate::Certificate;
+use super::gate::Gate;
+use super::limits::Limits;
+use super::point::Point;
+use super::settings::Settings;
+use super::vertices::Vertices;
+use super::walk::Walk;
+use super::watch::Watch;
+use super::{Run, log};
+use crate::error::{ErrorKind, Result};
+use crate::exchange::Exchange;
+use crate::face::{domain::Domain, layout::Layout};
+use crate::kernel::{memory, vector::Vector};
+use crate::objective::{Objective, evaluator::Evaluator};
+use crate::polytope::Polytope;
+use crate::progress::{Effort, Standing, Status};
+
+/// The vectors of inner width that a run allocates, rounded up.
+const VECTORS: usize = 12;
+
+pub(crate) struct Course(Run);
+
+impl Course {
+    pub(crate) fn new(
+        polytope: &Polytope,
+        objective: &Objective,
+        exchange: &Exchange,
+    ) -> Result<Self> {
+        memory::available(VECTORS.saturating_mul(polytope.width()))?;
+        let domain = Domain::new(polytope, exchange.clone())?;
+        Ok(Self(Run {
+            walk: Walk::new(Gate::new(
+                &domain.layout,
+                Evaluator::new(objective, exchange.clone())?,
+            )?),
+            vertices: Vertices::new(domain)?,
+            direction: Vector::zeros(polytope.width())?,
+            settings: Settings::default(),
+            certificate: Certificate::default(),
+            limits: Limits::new(),
+            watch: Watch::new(exchange.clone()),
+        }))
+    }
+
+    /// For a method to work on.
+    pub(crate) fn run(&mut self) -> &mut Run {
+        &mut self.0
+    }
+
+    pub(crate) fn point(&self) -> &Point {
+        self.0.point()
+    }
+
+    pub(crate) fn layout(&self) -> &Layout {
+        self.0.layout()
+    }
+
+    pub(crate) fn domain(&mut self) -> &mut Domain {
+        self.0.vertices.domain_mut()
+    }
+
+    pub(crate) fn objective(&self) -> &Evaluator {
+        self.0.walk.gate.objective()
+    }
+
+    pub(crate) fn atoms(&self) -> &ActiveSet {
+        &self.0.walk.atoms
+    }
+
+    pub(crate) fn settings(&self) -> Settings {
+        self.0.settings
+    }
+
+    pub(crate) fn settings_mut(&mut self) -> &mut Settings {
+        &mut self.0.settings
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.0.limits
+    }
+
+    pub(crate) fn watch(&mut self) -> &mut Watch {
+        &mut self.0.watch
+    }
+
+    pub(crate) fn iterations(&self) -> u64 {
+        self.0.walk.steps()
+    }
+
+    pub(crate) fn oracle_effort(&self) -> Effort {
+        self.0.vertices.domain().effort
+    }
+
+    pub(crate) fn scale(&self) -> f64 {
+        self.0.certificate.scale()
+    }
+
+    /// The bound on the present point's error; infinite if none is known.
+    pub(crate) fn bound(&self) -> f64 {
+        if self.is_convex() { self.0.certificate.bound(&self.0.walk.gate) } else { f64::INFINITY }
+    }
+
+    pub(crate) fn is_convex(&self) -> bool {
+        self.0.is_convex()
+    }
+
+    pub(crate) fn deny_convexity(&mut self) {
+        self.0.walk.gate.deny_convexity();
+    }
+
+    /// Makes the feasible point that `write` leaves the start of the next solve, unless it fails.
+    pub(crate) fn start_at(
+        &mut self,
+        write: impl FnOnce(&Layout, &mut Vec<f64>) -> Result<()>,
+    ) -> Result<()> {
+        let Run { walk, vertices, .. } = &mut self.0;
+        walk.gate.start_at(vertices.layout(), |z| write(vertices.layout(), z))?;
+        walk.forget_the_way();
+        Ok(())
+    }
+
+    /// Turns to another objective. Returns whether it is known to differ in its linear term alone.
+    pub(crate) fn set_objective(&mut self, objective: &Objective) -> Result<bool> {
+        let is_alike = self.0.walk.gate.objective_mut().switch(objective)?;
+        self.0.walk.gate.forget_value();
+        self.forget_objective(!is_alike);
+        Ok(is_alike)
+    }
+
+    /// Forgets how the solve has been going, and if `wholly` all that it showed of the objective.
+    pub(crate) fn forget_objective(&mut self, wholly: bool) {
+        self.0.walk.forget_objective(wholly);
+    }
+
+    /// Evaluates the start. Returns whether its gradient differs from before.
+    pub(crate) async fn evaluate_start(&mut self) -> Result<bool> {
+        let Run { walk, vertices, .. } = &mut self.0;
+        let outcome = walk.gate.jump(vertices.layout(), None, "the start").await;
+        outcome.inspect_err(|_| walk.gate.forget_value())
+    }
+
+    /// Moves the start to the feasible `z` if the objective is finite there.
+    pub(crate) async fn move_start(&mut self, z: &[f64]) -> Result<()> {
+        self.0.jump(z, "the start, and also further inside the polytope").await
+    }
+
+    /// The value at the last start that was not finite.
+    pub(crate) fn refused_value(&self) -> f64 {
+        self.0.walk.gate.refused_value()
+    }
+
+    /// Resets the counts and clocks, which belong to one solve, and writes the log's heading.
+    pub(crate) async fn begin(&mut self, polytope: &Polytope, method: &str) -> Result<()> {
+        let run = &mut self.0;
+        run.limits.begin();
+        run.watch.begin();
+        run.walk.begin();
+        run.walk.gate.objective_mut().begin(run.settings.threads as usize);
+        (run.vertices.domain_mut().effort, run.certificate) = Default::default();
+        self.log(|course| log::heading(&course.objective().objective, polytope, method)).await
+    }
+
+    /// Gives the final point its true value and gap, and settles the status.
+    pub(crate) async fn conclude(&mut self, status: Status) -> Result<Status> {
+        let run = &mut self.0;
+        if status == Status::Converged {
+            return Ok(status);
+        }
+        run.refresh().await?;
+        if status == Status::Stalled {
+            run.measure_gap().await?;
+            if run.has_converged().await? {
+                return Ok(Status::Converged);
+            }
+            *run.walk.pace_mut() = Default::default();
+        }
+        run.walk.return_to_lowest();
+        run.measure_gap().await?;
+        run.prove().await.map(|()| status)
+    }
+
+    /// Shows the final point, if it has not been shown.
+    pub(crate) async fn report(&mut self) -> Result<()> {
+        self.0.report().await.map(drop)
+    }
+
+    /// After a failure: returns to the lowest point that was evaluated, and bounds its error if
+    /// that can be done without the caller's code.
+    pub(crate) async fn salvage(&mut self, cause: ErrorKind) -> Result<()> {
+        let run = &mut self.0;
+        run.walk.return_to_lowest();
+        run.certificate.lapse();
+        *run.walk.pace_mut() = Default::default();
+        if run.walk.gate.objective().is_built_in() {
+            run.refresh().await?;
+        }
+        let trusted = !matches!(cause, ErrorKind::NotConvex | ErrorKind::Oracle | ErrorKind::Panic);
+        if trusted && run.walk.gate.is_evaluated() && run.layout().knows_equalities() {
+            run.measure_gap().await?;
+            run.prove().await?;
+        }
+        Ok(())
+    }
+
+    /// Leaves the results ready to be read, and writes the log's summary.
+    pub(crate) async fn end(&mut self, outcome: &Result<Status>) -> Result<()> {
+        self.0.walk.gate.shown(self.0.vertices.layout());
+        self.0.limits.end();
+        self.log(|course| {
+            let (iteration, value, gap) =
+                (course.iterations(), course.point().value(), course.bound());
+            let efforts = [course.objective().effort, course.oracle_effort()];
+            log::summary(
+                outcome,
+                Standing { iteration, value, gap, ..Standing::default() },
+                efforts,
+                course.limits().seconds(),
+            )
+        })
+        .await
+    }
+
+    async fn log<const N: usize>(
+        &mut self,
+        lines: impl FnOnce(&Self) -> [String; N],
+    ) -> Result<()> {
+        if self.0.settings.verbosity > 0.0 {
+            for line in lines(self) {
+                self.0.watch.write(line, &self.0.settings).await?;
+            }
+        }
+        Ok(())
+    }
+}
