@@ -10,7 +10,7 @@ use crate::exchange::Question;
 use crate::kernel::require;
 use crate::progress::Standing;
 use crate::solver::ask::Turn;
-use std::ffi::c_char;
+use libc::{c_char, size_t};
 
 /// The solver needs the value at dicg_solver_asked_point; answer with dicg_solver_tell_objective.
 /// Every DICG_ASK_ constant is at least this one, and every final status is below it.
@@ -47,7 +47,7 @@ pub unsafe extern "C" fn dicg_solver_ask(solver: *mut dicg_solver) -> i32 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_asked_point(
     solver: *const dicg_solver,
-    n: usize,
+    n: size_t,
     x: *mut f64,
 ) -> i32 {
     unsafe {
@@ -65,8 +65,8 @@ pub unsafe extern "C" fn dicg_solver_asked_point(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_asked_factor(
     solver: *const dicg_solver,
-    offset: *mut usize,
-    n: *mut usize,
+    offset: *mut size_t,
+    n: *mut size_t,
     on_face: *mut i32,
 ) -> i32 {
     unsafe {
@@ -89,7 +89,7 @@ pub unsafe extern "C" fn dicg_solver_asked_factor(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_asked_cost(
     solver: *const dicg_solver,
-    n: usize,
+    n: size_t,
     cost: *mut f64,
     face: *mut u8,
 ) -> i32 {
@@ -156,7 +156,7 @@ pub unsafe extern "C" fn dicg_solver_asked_line(
 pub unsafe extern "C" fn dicg_solver_tell_objective(
     solver: *mut dicg_solver,
     value: f64,
-    n: usize,
+    n: size_t,
     gradient: *const f64,
 ) -> i32 {
     unsafe {
@@ -176,7 +176,7 @@ pub unsafe extern "C" fn dicg_solver_tell_objective(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_tell_vertex(
     solver: *mut dicg_solver,
-    n: usize,
+    n: size_t,
     vertex: *const f64,
 ) -> i32 {
     unsafe {

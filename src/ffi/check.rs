@@ -5,6 +5,7 @@ use super::objective::dicg_objective;
 use super::pointer::{array, handle};
 use super::polytope::dicg_polytope;
 use crate::kernel::require;
+use libc::size_t;
 
 /// Compares the gradient at x, of n entries, with finite differences of the value, in a number of
 /// evaluations that grows only with log n. Unlike a solve, it evaluates OFF THE POLYTOPE: each
@@ -15,7 +16,7 @@ use crate::kernel::require;
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_check_gradient(
     objective: *const dicg_objective,
-    n: usize,
+    n: size_t,
     x: *const f64,
 ) -> i32 {
     guard(|| unsafe {

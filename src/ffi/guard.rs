@@ -2,8 +2,8 @@
 
 use super::status::{self, DICG_OK};
 use crate::{Error, Result};
+use libc::c_char;
 use std::cell::Cell;
-use std::ffi::c_char;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 /// Longer messages are cut.

@@ -5,7 +5,8 @@ use super::pointer::{checked, put};
 use super::status::{ENDINGS, STEPS};
 use crate::error::{Result, fail};
 use crate::solver::{options::OPTIONS, results::RESULTS};
-use std::ffi::{CStr, c_char};
+use libc::{c_char, size_t};
+use std::ffi::CStr;
 
 fn entry<T>(table: &[T], index: usize) -> Result<&T> {
     table
@@ -22,14 +23,14 @@ unsafe fn put_texts<const N: usize>(
 
 /// The number of options.
 #[unsafe(no_mangle)]
-pub extern "C" fn dicg_option_count() -> usize {
+pub extern "C" fn dicg_option_count() -> size_t {
     OPTIONS.len()
 }
 
 /// Describes the option at index, which is below dicg_option_count(), in static strings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_option_info(
-    index: usize,
+    index: size_t,
     name: *mut *const c_char,
     default_value: *mut *const c_char,
     help: *mut *const c_char,
@@ -48,14 +49,14 @@ pub unsafe extern "C" fn dicg_option_info(
 
 /// The number of results that dicg_solver_get_number knows.
 #[unsafe(no_mangle)]
-pub extern "C" fn dicg_result_count() -> usize {
+pub extern "C" fn dicg_result_count() -> size_t {
     RESULTS.len()
 }
 
 /// Describes the result at index, which is below dicg_result_count(), in static strings.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_result_info(
-    index: usize,
+    index: size_t,
     name: *mut *const c_char,
     help: *mut *const c_char,
 ) -> i32 {

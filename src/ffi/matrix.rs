@@ -7,6 +7,7 @@ use crate::kernel::require;
 use crate::kernel::{lines::Lines, memory};
 use crate::objective::matrix::{Entries, Storage};
 use crate::{Matrix, Order};
+use libc::size_t;
 
 /// Matrix order: row after row, as in C and in CSR.
 pub const DICG_ORDER_ROWS: i32 = 0;
@@ -85,8 +86,8 @@ unsafe fn sparse_lines<'a>(
 /// A dense matrix, copied from rows * columns finite values in the given DICG_ORDER_.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_matrix_dense(
-    rows: usize,
-    columns: usize,
+    rows: size_t,
+    columns: size_t,
     order: i32,
     values: *const f64,
     out: *mut *mut dicg_matrix,
@@ -98,8 +99,8 @@ pub unsafe extern "C" fn dicg_matrix_dense(
 /// the matrix, or an objective or solver made from it, is used.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_matrix_dense_borrowed(
-    rows: usize,
-    columns: usize,
+    rows: size_t,
+    columns: size_t,
     order: i32,
     values: *const f64,
     out: *mut *mut dicg_matrix,
@@ -123,11 +124,11 @@ pub unsafe extern "C" fn dicg_matrix_dense_borrowed(
 /// of index and values, in any order. Repeated entries are summed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_matrix_sparse(
-    rows: usize,
-    columns: usize,
+    rows: size_t,
+    columns: size_t,
     order: i32,
-    start: *const usize,
-    index: *const usize,
+    start: *const size_t,
+    index: *const size_t,
     values: *const f64,
     out: *mut *mut dicg_matrix,
 ) -> i32 {
@@ -145,11 +146,11 @@ pub unsafe extern "C" fn dicg_matrix_sparse(
 /// it, is used.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_matrix_sparse_borrowed(
-    rows: usize,
-    columns: usize,
+    rows: size_t,
+    columns: size_t,
     order: i32,
-    start: *const usize,
-    index: *const usize,
+    start: *const size_t,
+    index: *const size_t,
     values: *const f64,
     out: *mut *mut dicg_matrix,
 ) -> i32 {

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::kernel::memory;
 use crate::kernel::require;
 use crate::{Matrix, Objective, Order};
-use std::ffi::c_void;
+use libc::{c_void, size_t};
 
 /// A smooth convex function. Free it with dicg_objective_free.
 pub struct dicg_objective(pub(super) Objective);
@@ -23,7 +23,7 @@ impl From<Objective> for dicg_objective {
 /// ends the solve with DICG_ERROR_CALLBACK.
 pub type dicg_objective_fn = Option<
     unsafe extern "C" fn(
-        n: usize,
+        n: size_t,
         x: *const f64,
         value: *mut f64,
         gradient: *mut f64,
@@ -33,14 +33,14 @@ pub type dicg_objective_fn = Option<
 
 /// The value half of a dicg_objective_fn.
 pub type dicg_value_fn = Option<
-    unsafe extern "C" fn(n: usize, x: *const f64, value: *mut f64, user_data: *mut c_void) -> i32,
+    unsafe extern "C" fn(n: size_t, x: *const f64, value: *mut f64, user_data: *mut c_void) -> i32,
 >;
 
 /// The gradient half of a dicg_objective_fn. It is called right after the value callback has
 /// given a finite value at the same x.
 pub type dicg_gradient_fn = Option<
     unsafe extern "C" fn(
-        n: usize,
+        n: size_t,
         x: *const f64,
         gradient: *mut f64,
         user_data: *mut c_void,
@@ -58,7 +58,7 @@ unsafe fn quadratic(matrix: &Matrix, n: usize, linear: *const f64) -> Result<Obj
 /// The caller's function of n variables.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_objective_callback(
-    n: usize,
+    n: size_t,
     evaluate: dicg_objective_fn,
     user_data: *mut c_void,
     out: *mut *mut dicg_objective,
@@ -78,7 +78,7 @@ pub unsafe extern "C" fn dicg_objective_callback(
 /// The caller's function of n variables, with separate callbacks for the value and the gradient.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_objective_callback_pair(
-    n: usize,
+    n: size_t,
     value: dicg_value_fn,
     gradient: dicg_gradient_fn,
     user_data: *mut c_void,
@@ -103,7 +103,7 @@ pub unsafe extern "C" fn dicg_objective_callback_pair(
 
 /// A function of n variables whose values and gradients dicg_solver_ask asks for.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn dicg_objective_asked(n: usize, out: *mut *mut dicg_objective) -> i32 {
+pub unsafe extern "C" fn dicg_objective_asked(n: size_t, out: *mut *mut dicg_objective) -> i32 {
     unsafe { give(out, || Objective::asked(n)) }
 }
 
@@ -112,7 +112,7 @@ pub unsafe extern "C" fn dicg_objective_asked(n: usize, out: *mut *mut dicg_obje
 #[unsafe(no_mangle)]
 #[allow(non_snake_case)]
 pub unsafe extern "C" fn dicg_objective_quadratic(
-    n: usize,
+    n: size_t,
     Q: *const f64,
     q: *const f64,
     out: *mut *mut dicg_objective,
@@ -126,7 +126,7 @@ pub unsafe extern "C" fn dicg_objective_quadratic(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_objective_quadratic_matrix(
     matrix: *const dicg_matrix,
-    n: usize,
+    n: size_t,
     q: *const f64,
     out: *mut *mut dicg_objective,
 ) -> i32 {
@@ -137,7 +137,7 @@ pub unsafe extern "C" fn dicg_objective_quadratic_matrix(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_objective_least_squares(
     matrix: *const dicg_matrix,
-    rows: usize,
+    rows: size_t,
     target: *const f64,
     ridge: f64,
     out: *mut *mut dicg_objective,
@@ -156,7 +156,7 @@ pub unsafe extern "C" fn dicg_objective_least_squares(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_objective_logistic(
     matrix: *const dicg_matrix,
-    rows: usize,
+    rows: size_t,
     labels: *const f64,
     ridge: f64,
     out: *mut *mut dicg_objective,
@@ -173,7 +173,7 @@ pub unsafe extern "C" fn dicg_objective_logistic(
 /// |x - point|^2/2, whose minimiser is the projection of point, which has n entries.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_objective_distance(
-    n: usize,
+    n: size_t,
     point: *const f64,
     out: *mut *mut dicg_objective,
 ) -> i32 {
@@ -185,7 +185,7 @@ pub unsafe extern "C" fn dicg_objective_distance(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_objective_with_linear(
     objective: *const dicg_objective,
-    n: usize,
+    n: size_t,
     linear: *const f64,
     out: *mut *mut dicg_objective,
 ) -> i32 {
@@ -202,7 +202,7 @@ pub unsafe extern "C" fn dicg_objective_with_linear(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_objective_dimension(
     objective: *const dicg_objective,
-    out: *mut usize,
+    out: *mut size_t,
 ) -> i32 {
     guard(|| unsafe { put("out", out, handle("objective", objective)?.0.dimension()) })
 }

@@ -6,7 +6,8 @@
 use super::guard::guard;
 use crate::error::{Result, fail};
 use crate::kernel::require;
-use std::ffi::{CStr, c_char};
+use libc::{c_char, c_void};
+use std::ffi::CStr;
 
 pub(super) fn checked<T>(name: &str, pointer: *const T) -> Result<()> {
     if pointer.is_null() {
@@ -96,7 +97,7 @@ pub(super) unsafe fn release<H>(handle: *mut H) {
 
 /// The caller's context for a callback. Whether threads may share it is the caller's business.
 #[derive(Clone, Copy)]
-pub(super) struct UserData(pub(super) *mut std::ffi::c_void);
+pub(super) struct UserData(pub(super) *mut c_void);
 
 // SAFETY: the library only hands the pointer back, on the thread that called it.
 unsafe impl Send for UserData {}
@@ -105,7 +106,7 @@ unsafe impl Sync for UserData {}
 
 impl UserData {
     /// A closure that calls this captures the whole wrapper, not the bare pointer.
-    pub(super) fn get(self) -> *mut std::ffi::c_void {
+    pub(super) fn get(self) -> *mut c_void {
         self.0
     }
 }

@@ -10,7 +10,7 @@ use crate::kernel::memory;
 use crate::kernel::require;
 use crate::polytope::shape::OracleFn;
 use crate::{OracleKind, Polytope};
-use std::ffi::c_void;
+use libc::{c_void, size_t};
 
 /// Oracle flag: it honours face.
 pub const DICG_ORACLE_FACES: u32 = 1;
@@ -44,7 +44,7 @@ impl From<Polytope> for dicg_polytope {
 /// Returns 0; anything else ends the solve with DICG_ERROR_CALLBACK.
 pub type dicg_oracle_fn = Option<
     unsafe extern "C" fn(
-        n: usize,
+        n: size_t,
         cost: *const f64,
         face: *const u8,
         vertex: *mut f64,
@@ -78,7 +78,7 @@ unsafe fn foreign(
 /// compact convex one within the bounds.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_oracle(
-    n: usize,
+    n: size_t,
     lower: *const f64,
     upper: *const f64,
     flags: u32,
@@ -101,7 +101,7 @@ pub unsafe extern "C" fn dicg_polytope_oracle(
 /// As dicg_polytope_oracle, but dicg_solver_ask asks for its vertices.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_asked(
-    n: usize,
+    n: size_t,
     lower: *const f64,
     upper: *const f64,
     flags: u32,
@@ -113,7 +113,7 @@ pub unsafe extern "C" fn dicg_polytope_asked(
 /// The Cartesian product of count polytopes of any kind; its variables are theirs, in order.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_product(
-    count: usize,
+    count: size_t,
     factors: *const *const dicg_polytope,
     out: *mut *mut dicg_polytope,
 ) -> i32 {
@@ -136,7 +136,7 @@ pub unsafe extern "C" fn dicg_polytope_product(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_dimension(
     polytope: *const dicg_polytope,
-    out: *mut usize,
+    out: *mut size_t,
 ) -> i32 {
     guard(|| unsafe { put("out", out, handle("polytope", polytope)?.0.dimension()) })
 }
@@ -146,7 +146,7 @@ pub unsafe extern "C" fn dicg_polytope_dimension(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_vertex(
     polytope: *const dicg_polytope,
-    n: usize,
+    n: size_t,
     cost: *const f64,
     vertex: *mut f64,
 ) -> i32 {
@@ -163,7 +163,7 @@ pub unsafe extern "C" fn dicg_polytope_vertex(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_violation(
     polytope: *const dicg_polytope,
-    n: usize,
+    n: size_t,
     x: *const f64,
     out: *mut f64,
 ) -> i32 {

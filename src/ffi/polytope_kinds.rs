@@ -5,12 +5,13 @@ use super::polytope::dicg_polytope;
 use crate::kernel::require;
 use crate::kernel::{compressed, memory};
 use crate::{Polytope, Result};
+use libc::size_t;
 use std::borrow::Cow;
 
 /// The simplex {x >= 0, sum x = radius} in n variables; radius >= 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_simplex(
-    n: usize,
+    n: size_t,
     radius: f64,
     out: *mut *mut dicg_polytope,
 ) -> i32 {
@@ -20,7 +21,7 @@ pub unsafe extern "C" fn dicg_polytope_simplex(
 /// The sub-simplex {x >= 0, sum x <= radius} in n variables; radius >= 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_subsimplex(
-    n: usize,
+    n: size_t,
     radius: f64,
     out: *mut *mut dicg_polytope,
 ) -> i32 {
@@ -30,7 +31,7 @@ pub unsafe extern "C" fn dicg_polytope_subsimplex(
 /// The L1 ball {sum |x| <= radius} in n variables; radius >= 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_l1_ball(
-    n: usize,
+    n: size_t,
     radius: f64,
     out: *mut *mut dicg_polytope,
 ) -> i32 {
@@ -41,7 +42,7 @@ pub unsafe extern "C" fn dicg_polytope_l1_ball(
 /// Errors: DICG_ERROR_EMPTY for crossed bounds, DICG_ERROR_UNBOUNDED for infinite ones.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_box(
-    n: usize,
+    n: size_t,
     lower: *const f64,
     upper: *const f64,
     out: *mut *mut dicg_polytope,
@@ -52,7 +53,10 @@ pub unsafe extern "C" fn dicg_polytope_box(
 /// The Birkhoff polytope: order by order matrices that are nonnegative and whose rows and columns
 /// each add up to 1. x has order * order entries, row by row.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn dicg_polytope_birkhoff(order: usize, out: *mut *mut dicg_polytope) -> i32 {
+pub unsafe extern "C" fn dicg_polytope_birkhoff(
+    order: size_t,
+    out: *mut *mut dicg_polytope,
+) -> i32 {
     unsafe { give(out, || Polytope::birkhoff(order)) }
 }
 
@@ -62,7 +66,7 @@ pub unsafe extern "C" fn dicg_polytope_birkhoff(order: usize, out: *mut *mut dic
 /// Errors: DICG_ERROR_EMPTY, DICG_ERROR_UNBOUNDED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_budget(
-    n: usize,
+    n: size_t,
     lower: *const f64,
     upper: *const f64,
     total: f64,
@@ -81,8 +85,8 @@ pub unsafe extern "C" fn dicg_polytope_budget(
 /// radius >= 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_k_sparse(
-    n: usize,
-    k: usize,
+    n: size_t,
+    k: size_t,
     radius: f64,
     out: *mut *mut dicg_polytope,
 ) -> i32 {
@@ -93,7 +97,7 @@ pub unsafe extern "C" fn dicg_polytope_k_sparse(
 /// x has 2 * count entries: the pairs (u, w) one after another.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_truncated_squares(
-    count: usize,
+    count: size_t,
     rho: f64,
     out: *mut *mut dicg_polytope,
 ) -> i32 {
@@ -104,8 +108,8 @@ pub unsafe extern "C" fn dicg_polytope_truncated_squares(
 /// and need not be vertices. dicg_solver_hull_weights gives the weights of a solution.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_hull(
-    n: usize,
-    count: usize,
+    n: size_t,
+    count: size_t,
     points: *const f64,
     out: *mut *mut dicg_polytope,
 ) -> i32 {
@@ -122,12 +126,12 @@ pub unsafe extern "C" fn dicg_polytope_hull(
 /// Errors: DICG_ERROR_INVALID for a cycle, DICG_ERROR_EMPTY if the sink cannot be reached.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_paths(
-    nodes: usize,
-    arcs: usize,
-    tail: *const usize,
-    head: *const usize,
-    source: usize,
-    sink: usize,
+    nodes: size_t,
+    arcs: size_t,
+    tail: *const size_t,
+    head: *const size_t,
+    source: size_t,
+    sink: size_t,
     out: *mut *mut dicg_polytope,
 ) -> i32 {
     unsafe {
@@ -143,11 +147,11 @@ pub unsafe extern "C" fn dicg_polytope_paths(
 /// Errors: DICG_ERROR_EMPTY if a perfect matching is asked for and there is none.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_matching(
-    left: usize,
-    right: usize,
-    edges: usize,
-    left_end: *const usize,
-    right_end: *const usize,
+    left: size_t,
+    right: size_t,
+    edges: size_t,
+    left_end: *const size_t,
+    right_end: *const size_t,
     perfect: i32,
     out: *mut *mut dicg_polytope,
 ) -> i32 {
@@ -165,8 +169,8 @@ pub unsafe extern "C" fn dicg_polytope_matching(
 /// Errors: DICG_ERROR_EMPTY if the two totals differ by more than rounding in single precision.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_transportation(
-    sources: usize,
-    sinks: usize,
+    sources: size_t,
+    sinks: size_t,
     supply: *const f64,
     demand: *const f64,
     out: *mut *mut dicg_polytope,
@@ -185,10 +189,10 @@ pub unsafe extern "C" fn dicg_polytope_transportation(
 /// arcs with no limit.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_flow(
-    nodes: usize,
-    arcs: usize,
-    tail: *const usize,
-    head: *const usize,
+    nodes: size_t,
+    arcs: size_t,
+    tail: *const size_t,
+    head: *const size_t,
     capacity: *const f64,
     supply: *const f64,
     out: *mut *mut dicg_polytope,
@@ -210,10 +214,10 @@ pub unsafe extern "C" fn dicg_polytope_flow(
 /// Errors: DICG_ERROR_EMPTY, DICG_ERROR_UNBOUNDED.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_general(
-    rows: usize,
-    n: usize,
-    row_start: *const usize,
-    column: *const usize,
+    rows: size_t,
+    n: size_t,
+    row_start: *const size_t,
+    column: *const size_t,
     values: *const f64,
     row_lower: *const f64,
     row_upper: *const f64,
@@ -236,10 +240,10 @@ pub unsafe extern "C" fn dicg_polytope_general(
 /// Errors: DICG_ERROR_EMPTY.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_polytope_polyhedron(
-    rows: usize,
-    n: usize,
-    row_start: *const usize,
-    column: *const usize,
+    rows: size_t,
+    n: size_t,
+    row_start: *const size_t,
+    column: *const size_t,
     values: *const f64,
     row_lower: *const f64,
     row_upper: *const f64,

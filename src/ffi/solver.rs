@@ -9,7 +9,7 @@ use crate::error::{Result, fail};
 use crate::kernel::require;
 use crate::run::watch::{LogFn, ProgressFn};
 use crate::{Progress, Solver};
-use std::ffi::{c_char, c_void};
+use libc::{c_char, c_void, size_t};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, TryLockError};
@@ -35,7 +35,7 @@ pub type dicg_progress_fn = Option<
         value: f64,
         gap: f64,
         step: i32,
-        n: usize,
+        n: size_t,
         x: *const f64,
         user_data: *mut c_void,
     ) -> i32,
@@ -113,7 +113,7 @@ pub unsafe extern "C" fn dicg_solver_set_number(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_set_start(
     solver: *mut dicg_solver,
-    n: usize,
+    n: size_t,
     x: *const f64,
 ) -> i32 {
     unsafe {
@@ -199,7 +199,7 @@ pub unsafe extern "C" fn dicg_solver_stop(solver: *const dicg_solver) -> i32 {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_solution(
     solver: *const dicg_solver,
-    n: usize,
+    n: size_t,
     x: *mut f64,
 ) -> i32 {
     unsafe { on_solver(solver, |solver| put_array("x", x, n, solver.solution()?)) }
@@ -209,7 +209,7 @@ pub unsafe extern "C" fn dicg_solver_solution(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_gradient(
     solver: *const dicg_solver,
-    n: usize,
+    n: size_t,
     gradient: *mut f64,
 ) -> i32 {
     unsafe { on_solver(solver, |solver| put_array("gradient", gradient, n, solver.gradient()?)) }
@@ -231,8 +231,8 @@ pub unsafe extern "C" fn dicg_solver_get_number(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_vertex(
     solver: *const dicg_solver,
-    index: usize,
-    n: usize,
+    index: size_t,
+    n: size_t,
     vertex: *mut f64,
     weight: *mut f64,
 ) -> i32 {
@@ -251,7 +251,7 @@ pub unsafe extern "C" fn dicg_solver_vertex(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_hull_weights(
     solver: *const dicg_solver,
-    count: usize,
+    count: size_t,
     weights: *mut f64,
 ) -> i32 {
     unsafe {
