@@ -13,6 +13,7 @@ pub(crate) mod dense;
 pub(crate) mod labels;
 pub(crate) mod lines;
 pub(crate) mod memory;
+pub(crate) mod precision;
 pub(crate) mod require;
 pub(crate) mod scale;
 pub(crate) mod threads;
