@@ -4,7 +4,9 @@
 #![allow(dead_code)]
 
 pub mod functions;
+pub mod planted;
 pub mod sets;
+pub mod stated;
 
 use dicg::{Objective, Solver, Status};
 use fastrand::Rng;
