@@ -4,25 +4,17 @@
 //! [`Quadratic::is_downward`] has confirmed it.
 
 use super::matrix::Entries;
-use super::quadratic::{Downward, Findings, Quadratic};
+use super::quadratic::{Downward, Quadratic};
 use crate::error::Result;
 use crate::kernel::cholesky::Cholesky;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory};
 
-/// Shifts of the diagonal, in units of its rounding. The first decides, unless the direction that
-/// it gives gathers more rounding than its parts have.
-const SHIFTS: [f64; 3] = [2.0, 32.0, 512.0];
-/// Fewer steps of conjugate gradients find little that the minors and the sample miss.
-const FEWEST_STEPS: f64 = 8.0;
-/// The variables of a large dense matrix that are tested in full, in some 20 microseconds.
-const SAMPLE: usize = 32;
+/// The shift of the diagonal, in units of its rounding, that a convex matrix must survive.
+const SHIFT: f64 = 2.0;
 /// The passes over vectors in a step of conjugate gradients.
 const PASSES: usize = 10;
-/// A search that proved nothing is repeated for a budget this many times larger, so that solves of
-/// like length do not pay again.
-const REPEAT: f64 = 4.0;
 
 impl Quadratic {
     /// The cost of a product with a dense vector.
@@ -30,31 +22,17 @@ impl Quadratic {
         (self.matrix.values().len() + PASSES * self.scales.len()) as f64
     }
 
-    /// Searches the whole space, unless `findings` has the answer.
-    pub(crate) fn search(&self, findings: &mut Findings, budget: f64) -> Result<()> {
-        if findings.downward.is_some() || budget <= REPEAT * findings.budget {
-            return Ok(());
-        }
+    /// Searches the whole space.
+    pub(crate) fn search(&self, budget: f64) -> Result<Option<Downward>> {
         let n = self.scales.len();
-        if self.is_dominant() {
-            findings.budget = f64::INFINITY;
-            return Ok(());
+        if let Some(found) = self.worst_pair()? {
+            return Ok(Some(found));
         }
-        let axes = |stride: usize| {
-            let count = n.div_ceil(stride);
-            Compressed::from_entries(count, n, || (0..count).map(|k| (k, k * stride, 1.0)))
-        };
-        let is_complete = factorisation_cost(n) <= budget;
-        let mut found = if is_complete { None } else { self.worst_pair()? };
-        if found.is_none() && (is_complete || FEWEST_STEPS * self.product_cost() <= budget) {
-            found = self.search_span(axes(1)?.lines(), budget)?;
+        if budget < self.product_cost() {
+            return Ok(None);
         }
-        if found.is_none() && !is_complete && matches!(self.matrix.entries(), Entries::Dense(_)) {
-            found = Span::new(self, axes(n.div_ceil(SAMPLE))?.lines())?.factorise()?;
-        }
-        findings.downward = found;
-        findings.budget = if is_complete { f64::INFINITY } else { budget };
-        Ok(())
+        let axes = Compressed::from_entries(n, n, || (0..n).map(|k| (k, k, 1.0)))?;
+        self.search_span(axes.lines(), budget)
     }
 
     /// Searches the span of `directions`, which may depend on each other.
@@ -68,18 +46,7 @@ impl Quadratic {
             return span.factorise();
         }
         let step_cost = self.product_cost() + 2.0 * directions.values.len() as f64;
-        span.conjugate_gradients((budget / step_cost).max(FEWEST_STEPS) as usize)
-    }
-
-    /// Whether the diagonal outweighs the rest of each line, which proves convexity.
-    fn is_dominant(&self) -> bool {
-        self.diagonal.iter().enumerate().all(|(i, diagonal)| {
-            let sum: f64 = match self.matrix.entries() {
-                Entries::Dense(lines) => lines.line(i).iter().map(|entry| entry.abs()).sum(),
-                Entries::Sparse(lines) => lines.line(i).map(|entry| entry.1.abs()).sum(),
-            };
-            sum <= 2.0 * diagonal
-        })
+        span.conjugate_gradients((budget / step_cost) as usize)
     }
 
     /// Tries the diagonal entry and the 2 by 2 minor that are the most negative beside their scales.
@@ -180,21 +147,16 @@ impl<'a> Span<'a> {
     /// The complete test.
     fn factorise(&mut self) -> Result<Option<Downward>> {
         let (order, mut cholesky) = (self.weights.len(), Cholesky::default());
-        for shift in SHIFTS {
-            cholesky.fill(order, |_, _| 0.0)?;
-            for k in 0..order {
-                self.set_direction([(k, 1.0)]);
-                self.quadratic.form(&self.direction, &mut self.product, 1);
-                cholesky.column(k).iter_mut().zip(k..).for_each(|(out, l)| *out = self.image(l));
-            }
-            if cholesky.is_definite(shift) {
-                break;
-            }
-            if let Some(found) = self.confirm(&cholesky.failed_direction()?) {
-                return Ok(Some(found));
-            }
+        cholesky.fill(order, |_, _| 0.0)?;
+        for k in 0..order {
+            self.set_direction([(k, 1.0)]);
+            self.quadratic.form(&self.direction, &mut self.product, 1);
+            cholesky.column(k).iter_mut().zip(k..).for_each(|(out, l)| *out = self.image(l));
         }
-        Ok(None)
+        if cholesky.is_definite(SHIFT) {
+            return Ok(None);
+        }
+        Ok(self.confirm(&cholesky.failed_direction()?))
     }
 
     /// They meet negative curvature at the step at which Lanczos's method would find a negative
@@ -208,7 +170,7 @@ impl<'a> Span<'a> {
             if let Some(found) = self.confirm(&way) {
                 return Ok(Some(found));
             }
-            (0..order).for_each(|k| image[k] = self.image(k) + SHIFTS[0] * way[k]);
+            (0..order).for_each(|k| image[k] = self.image(k) + SHIFT * way[k]);
             dense::add_scaled(&mut residual, -size / dense::dot(&way, &image), &image);
             let before = std::mem::replace(&mut size, dense::dot(&residual, &residual));
             // A residual this small has no part left along any eigenvector.

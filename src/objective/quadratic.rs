@@ -58,8 +58,7 @@ pub(crate) struct Downward {
 /// What earlier solves have learnt about a matrix.
 #[derive(Default)]
 pub(crate) struct Findings {
-    /// The budget of the last search of the whole space; infinite if that was conclusive.
-    pub(super) budget: f64,
+    pub(crate) is_searched: bool,
     pub(crate) downward: Option<Downward>,
     /// The solver's verdict for the last set, if the matrix is indefinite.
     pub(crate) on_set: Option<Box<dyn Any + Send>>,

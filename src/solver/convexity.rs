@@ -21,7 +21,7 @@ const LEAST_BUDGET: f64 = factorisation_cost(200);
 /// or less, and a search reads all of it.
 const SHARE: f64 = 0.005;
 /// Once a matrix is known to be indefinite a false bound is likely, which is worth this many times
-/// the budget: a complete test at order 800.
+/// the budget: a complete test at order 800, or as many steps of conjugate gradients.
 const SUSPICION: f64 = 64.0;
 /// The squared sine below which a row depends on others, or an axis lies in the span of the rows:
 /// a few hundred roundings of the Gram matrix.
@@ -38,52 +38,38 @@ pub(super) fn require_convexity(
     require_diagonal(layout, quadratic)?;
     let budget = LEAST_BUDGET.max(SHARE * products as f64 * quadratic.product_cost());
     let findings = &mut *quadratic.findings.lock().unwrap_or_else(PoisonError::into_inner);
-    quadratic.search(findings, budget)?;
+    if !findings.is_searched {
+        (findings.downward, findings.is_searched) = (quadratic.search(budget)?, true);
+    }
     let Some(downward) = &findings.downward else { return Ok(true) };
     let earlier = findings.on_set.as_ref().and_then(|any| any.downcast_ref::<Judged>());
-    let verdict = match earlier.filter(|judged| judged.is_of(layout)) {
-        Some(judged) => judged.verdict,
-        None => {
-            let verdict = judge(layout, quadratic, downward, SUSPICION * budget)?;
-            let shapes = layout.blocks.iter().map(|block| Arc::downgrade(&block.shape));
-            findings.on_set =
-                Some(Box::new(Judged { shapes: memory::collected(shapes)?, verdict }));
-            verdict
-        }
-    };
-    verdict.allows_bound()
+    if let Some(judged) = earlier.filter(|judged| judged.is_of(layout)) {
+        return Ok(judged.is_convex);
+    }
+    let budget = SUSPICION * budget.max(quadratic.product_cost());
+    let is_convex = judge(layout, quadratic, downward, budget)?;
+    let shapes = layout.blocks.iter().map(|block| Arc::downgrade(&block.shape));
+    findings.on_set = Some(Box::new(Judged { shapes: memory::collected(shapes)?, is_convex }));
+    Ok(is_convex)
 }
 
-#[derive(Clone, Copy)]
-enum Verdict {
-    Convex,
-    Doubtful,
-    Downward { curvature: f64, mostly: usize },
+/// The refusal of a matrix that has this `curvature` within the set.
+fn refuse<T>(curvature: f64, mostly: usize) -> Result<T> {
+    fail!(
+        NotConvex,
+        "the objective is not convex: Q has negative curvature {curvature:.3e} along a unit direction within the set, which moves variable {mostly} the most; set the option convex to 0 to find a stationary point"
+    )
 }
 
-impl Verdict {
-    fn of(downward: &Downward) -> Self {
-        let (values, curvature) = (downward.direction.values(), downward.curvature);
-        let largest = dense::max_abs(values);
-        let mostly = values.iter().position(|value| value.abs() == largest).unwrap_or(0);
-        Self::Downward { curvature, mostly }
-    }
-
-    fn allows_bound(self) -> Result<bool> {
-        if let Self::Downward { curvature, mostly } = self {
-            fail!(
-                NotConvex,
-                "the objective is not convex: Q has negative curvature {curvature:.3e} along a unit direction within the set, which moves variable {mostly} the most; set the option convex to 0 to find a stationary point"
-            );
-        }
-        Ok(matches!(self, Self::Convex))
-    }
+fn refuse_along(Downward { direction, curvature }: &Downward) -> Result<bool> {
+    let largest = dense::max_abs(direction.values());
+    refuse(*curvature, direction.values().iter().position(|x| x.abs() == largest).unwrap_or(0))
 }
 
 /// A verdict and its set. The weak handles keep the addresses from being used again.
 struct Judged {
     shapes: Vec<Weak<dyn Shape>>,
-    verdict: Verdict,
+    is_convex: bool,
 }
 
 impl Judged {
@@ -110,25 +96,16 @@ fn require_diagonal(layout: &Layout, quadratic: &Quadratic) -> Result<()> {
     }
     let bends = || untied(layout).map(|(i, width)| (i, diagonal[i] * width * width));
     let most = bends().map(|bend| bend.1).fold(0.0, f64::max);
-    match bends().find(|&(_, bend)| bend.is_finite() && bend < -ROUNDING * most) {
-        Some((i, _)) => {
-            Verdict::Downward { curvature: diagonal[i], mostly: i }.allows_bound().map(drop)
-        }
-        None => Ok(()),
-    }
+    let downward = bends().find(|&(_, bend)| bend.is_finite() && bend < -ROUNDING * most);
+    downward.map_or(Ok(()), |(i, _)| refuse(diagonal[i], i))
 }
 
 /// The verdict for a matrix that curves `downward` somewhere in the whole space.
-fn judge(
-    layout: &Layout,
-    quadratic: &Quadratic,
-    downward: &Downward,
-    budget: f64,
-) -> Result<Verdict> {
+fn judge(layout: &Layout, quadratic: &Quadratic, downward: &Downward, budget: f64) -> Result<bool> {
     let moves = downward.direction.values();
     let moved = moves.iter().filter(|&&amount| amount != 0.0).count();
     if untied(layout).filter(|&(i, _)| moves[i] != 0.0).count() == moved {
-        return Ok(Verdict::of(downward));
+        return refuse_along(downward);
     }
     let search = |hull: &Hull| {
         let entries = || hull.entries.iter().copied();
@@ -142,17 +119,16 @@ fn judge(
     let mut hull = Hull { layout, scales: &quadratic.scales, entries: vec![], count: 0 };
     layout.blocks.iter().filter(is_known).try_for_each(|block| hull.add(block))?;
     if let Some(found) = search(&hull)? {
-        return Ok(Verdict::of(&found));
+        return refuse_along(&found);
     }
     let known = hull.count;
     for block in layout.blocks.iter().filter(|block| !is_known(block)) {
         if !is_affordable(block, budget) {
-            return Ok(Verdict::Doubtful);
+            return Ok(false);
         }
         hull.add(block)?;
     }
-    let is_doubtful = hull.count > known && search(&hull)?.is_some();
-    Ok(if is_doubtful { Verdict::Doubtful } else { Verdict::Convex })
+    Ok(hull.count == known || search(&hull)?.is_none())
 }
 
 /// Directions, in the user's coordinates, that span the affine hulls of some blocks.
@@ -170,11 +146,9 @@ impl Hull<'_> {
         let upper = &self.layout.upper[block.inner.clone()];
         let mut free = memory::with_capacity(lower.len())?;
         free.extend((0..lower.len()).filter(|&k| lower[k] < upper[k]));
-        let n = block.user.len();
         match (block.shape.equalities(), block.shape.lift()) {
-            (Equalities::Sum(total), _) if is_pinned(total, lower, upper) => Ok(()),
             (Equalities::Sum(_), Lift::Split) => {
-                (0..n).try_for_each(|k| self.push(block, [(k, 1.0)]))
+                (0..block.user.len()).try_for_each(|k| self.push(block, [(k, 1.0)]))
             }
             (Equalities::Sum(_), _) => {
                 // Trading against the flattest variable keeps a steep one from hiding the others.
@@ -232,15 +206,6 @@ impl Hull<'_> {
         self.count += usize::from(self.entries.len() > before);
         Ok(())
     }
-}
-
-/// Whether a total leaves the coordinates no room, to rounding, between their bounds.
-fn is_pinned(total: f64, lower: &[f64], upper: &[f64]) -> bool {
-    [(lower, 1.0), (upper, -1.0)].into_iter().any(|(bounds, sign)| {
-        let terms: f64 = bounds.iter().map(|bound| bound.abs()).sum();
-        let room = sign * (total - dense::exact_sum(bounds.iter().copied()));
-        terms.is_finite() && room <= f64::EPSILON * terms
-    })
 }
 
 /// Whether the block's directions are worth their cost. Those of rows are dense.
