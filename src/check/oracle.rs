@@ -7,6 +7,7 @@ use crate::exchange::{self, Exchange};
 use crate::face::domain::Domain;
 use crate::face::layout::{Block, Layout};
 use crate::kernel::bounded::{AT_LOWER, AT_UPPER, FREE};
+use crate::kernel::precision::SINGLE;
 use crate::kernel::{memory, vector::Vector};
 use crate::{OracleKind, Polytope};
 
@@ -20,9 +21,6 @@ const COST_SIZES: [f64; 3] = [1.0, 1e-2, 1e6];
 const DRIFTS: [f64; 3] = [0.5, 0.2, 0.05];
 /// Each answer is compared with this many before it: those of its round and some of the last.
 const REMEMBERED: usize = 8;
-/// A vertex is clearly beaten beyond this share of the terms of its cost, which leaves room for an
-/// oracle in single precision.
-const CLEARLY_BEATEN: f64 = 1e-6;
 
 struct Answer {
     cost: Vec<f64>,
@@ -148,7 +146,7 @@ impl Answer {
         let term = |i: usize| cost[i].abs() * (vertex[i].abs() + rival[i].abs());
         let excess: f64 = inner.clone().map(loss).sum();
         let terms: f64 = inner.clone().map(term).sum();
-        if excess <= CLEARLY_BEATEN * terms || !inner.clone().all(allowed) {
+        if excess <= SINGLE * terms || !inner.clone().all(allowed) {
             return Ok(());
         }
         let i = inner.clone().max_by(|&a, &b| loss(a).total_cmp(&loss(b))).unwrap_or(inner.start);

@@ -7,6 +7,7 @@ use super::Random;
 use crate::Objective;
 use crate::error::{Result, fail};
 use crate::exchange::{self, Exchange};
+use crate::kernel::precision::{MENDABLE, ROUNDING, SINGLE};
 use crate::kernel::{dense, memory};
 use crate::objective::evaluator::Evaluator;
 use std::ops::Range;
@@ -19,13 +20,6 @@ const FIRST_STEP: f64 = 1e-2;
 const SHRINK: f64 = 7.3;
 /// The last step is then 3e-12 of x, of which four digits survive the addition.
 const RUNGS: i32 = 12;
-/// An error below this share of the gradient's size passes. Single precision, or a value that has
-/// lost half its digits to cancellation, leaves a tenth as much.
-const TOLERANCE: f64 = 1e-5;
-/// The caller's code may round x to single precision.
-const POINT_ROUNDING: f64 = f32::EPSILON as f64;
-/// The least rounding error of a value, relative to it: a few operations' worth.
-const VALUE_ROUNDING: f64 = 4.0 * f64::EPSILON;
 /// Errors on neighbouring rungs are level if they differ by less than this share; truncation and
 /// rounding change them severalfold.
 const LEVEL: f64 = 0.1;
@@ -56,7 +50,7 @@ struct Rung {
     error: f64,
     /// What truncation and the least rounding can explain.
     doubt: f64,
-    /// The error that even a right gradient may have.
+    /// The error that even a right gradient may have, if the caller works in single precision.
     allowance: f64,
     value_moved: bool,
 }
@@ -191,14 +185,14 @@ impl Probe {
             return Ok(None);
         };
         let (simpson, trapezoid) = ((start + 4.0 * half + end) / 6.0, (start + end) / 2.0);
-        let rounding = VALUE_ROUNDING * value.abs().max(self.value.abs()) / step;
+        let rounding = ROUNDING * value.abs().max(self.value.abs()) / step;
         // Near a minimiser the gradient is small, but rounding x still moves it by the curvature.
         let curvature = (end - start).abs() / step / (range.len() as f64).sqrt();
         let size = start_size.max(end_size) + start.abs();
         Ok(Some(Rung {
             error: (value - self.value) / step - simpson,
             doubt: (simpson - trapezoid).abs() + rounding,
-            allowance: TOLERANCE * size + POINT_ROUNDING * self.scale * curvature,
+            allowance: MENDABLE * size + SINGLE * self.scale * curvature,
             value_moved: value != self.value,
         }))
     }

@@ -3,6 +3,7 @@
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::exchange::{Exchange, Question};
 use crate::kernel::bounded::{self, AT_LOWER, AT_UPPER, FREE};
+use crate::kernel::precision::SINGLE;
 use crate::kernel::{dense, memory, vector::Slot};
 use crate::polytope::shape::{Foreign, OracleKind};
 use std::sync::Arc;
@@ -11,9 +12,6 @@ use std::sync::Arc;
 /// had, which is about the accuracy of an LP solver, or relative to the largest of any coordinate.
 const OWN_TOLERANCE: f64 = 1e-9;
 const SHARED_TOLERANCE: f64 = 1e-12;
-/// A gap is clearly not zero beyond this share of its terms, which leaves room for an oracle with
-/// a tolerance and for a start in single precision.
-const CLEAR_GAP: f64 = 1e-6;
 /// The penalty on held coordinates grows by this factor until the vertex lies in the face.
 const PENALTY_GROWTH: f64 = 16.0;
 /// A penalty beyond this many times the costs leaves too few of their digits.
@@ -91,7 +89,7 @@ impl Interview {
     pub(super) fn judge(&mut self, cost: &[f64], x: &[f64], vertex: &[f64]) -> Result<()> {
         let gap = bounded::gap(cost, x, vertex);
         self.extent = self.extent.max(dense::max_abs(x));
-        if gap.value < -CLEAR_GAP * (gap.terms + dense::max_abs(cost) * self.extent) {
+        if gap.value < -SINGLE * (gap.terms + dense::max_abs(cost) * self.extent) {
             fail!(
                 Oracle,
                 "the oracle does not minimise, or the start is outside its polytope: \
@@ -100,7 +98,7 @@ impl Interview {
             );
         }
         self.doubt = (-gap.value).max(0.0);
-        self.minimises |= gap.value > CLEAR_GAP * gap.terms;
+        self.minimises |= gap.value > SINGLE * gap.terms;
         Ok(())
     }
 

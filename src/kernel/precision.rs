@@ -11,6 +11,9 @@ pub(crate) const DRIFT: f64 = 8.0 * ROUNDING;
 /// How far it may be off if it cannot be put back: well within the 1e-10 that callbacks are promised.
 pub(crate) const MAX_DRIFT: f64 = 1e-11;
 
+/// What is left of a zero in data that were printed to ten places, or in a sum that cancels.
+pub(crate) const PRINTED: f64 = 1e-10;
+
 /// What a short computation in single precision loses, or printing to seven digits. Data and
 /// callbacks that are inconsistent by no more than this are meant to be consistent.
 pub(crate) const SINGLE: f64 = 8.0 * f32::EPSILON as f64;

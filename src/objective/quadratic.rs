@@ -4,16 +4,11 @@ use super::matrix::{Entries, Matrix};
 use super::symmetry::symmetric;
 use super::{Formula, Model, Objective};
 use crate::error::{Result, fail};
+use crate::kernel::precision::{PRINTED, SINGLE};
 use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory};
 use std::any::Any;
 use std::sync::{Arc, Mutex, OnceLock};
-
-/// The error of an entry beside its scale: that of a short computation in single precision.
-pub(crate) const ROUNDING: f64 = 8.0 * f32::EPSILON as f64;
-/// A zero on the diagonal may stand for this share of the largest entry there, as it does in a
-/// matrix that was printed to ten places.
-const PRINTED_ZERO: f64 = 1e-10;
 
 impl Objective {
     /// `x'Qx / 2 + linear . x`, with both triangles of `Q` given. Asymmetry at the level of single
@@ -43,7 +38,7 @@ fn scales(matrix: &Matrix, diagonal: &[f64]) -> Result<Vec<f64>> {
     if largest == 0.0 {
         largest = dense::max_abs(matrix.values());
     }
-    let borrowed = |entry: f64| ((PRINTED_ZERO * largest - 2.0 * entry) / ROUNDING).min(largest);
+    let borrowed = |entry: f64| ((PRINTED * largest - 2.0 * entry) / SINGLE).min(largest);
     let square = |entry: f64| if entry > 0.0 { entry } else { borrowed(entry) };
     memory::collected(diagonal.iter().map(|&entry| square(entry).max(f64::MIN_POSITIVE).sqrt()))
 }
@@ -94,7 +89,7 @@ impl Quadratic {
             let mut length = 0.0;
             v.for_each(|_, value| length += value.abs());
             let largest = self.largest.get_or_init(|| dense::max_abs(self.matrix.values()));
-            ROUNDING * largest * length * length
+            SINGLE * largest * length * length
         };
         beyond > 0.0 && (beyond > most() || beyond > self.rounding_beyond_scales(v))
     }
@@ -109,7 +104,7 @@ impl Quadratic {
         let in_a_line = self.matrix.values().len().div_ceil(self.scales.len());
         let mut size = 0.0;
         v.for_each(|i, value| size += (self.scales[i] * value).powi(2));
-        ROUNDING * (in_a_line as f64).sqrt() * size
+        SINGLE * (in_a_line as f64).sqrt() * size
     }
 
     /// Entries may dwarf the diagonal, as distances do, if `Q` is convex only on the set.
@@ -125,7 +120,7 @@ impl Quadratic {
                 Entries::Sparse(lines) => lines.line(i).for_each(|(j, entry)| add(j, entry)),
             }
         });
-        ROUNDING * sum
+        SINGLE * sum
     }
 }
 

@@ -4,15 +4,13 @@ use super::matrix::{Entries, Matrix, Order};
 use crate::error::{Result, fail};
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::lines::Lines;
+use crate::kernel::precision::MENDABLE;
 use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory};
 
 /// Mirrored entries that differ by less than this share of their scale are left as they are. It is
 /// far above what forming a matrix in double precision leaves, and too little to disturb a gap.
 const NEGLIGIBLE: f64 = 1e-12;
-/// Up to this share they are replaced by their mean, which leaves `x'Qx` as it was. It allows for a
-/// hundred roundings in single precision; more suggests a mistake, such as a missing triangle.
-const MENDABLE: f64 = 1e-5;
 
 /// The matrix itself, or a mended copy. Entry `(i, j)` is judged beside `scales[i] * scales[j]`.
 pub(super) fn symmetric(matrix: &Matrix, scales: &[f64]) -> Result<Matrix> {

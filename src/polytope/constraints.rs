@@ -1,16 +1,9 @@
 //! Linear constraints as the user states them.
 
-use super::DATA_PRECISION;
 use crate::error::Result;
 use crate::kernel::compressed::{Compressed, SparseLines};
+use crate::kernel::precision::{INFINITE, PRINTED, SINGLE};
 use crate::kernel::{memory, require};
-
-/// A bound of this size or more stands for no bound, as it does for most LP solvers.
-const NO_BOUND: f64 = 1e20;
-
-/// A side that is meant to be 0 has no digits to go by. Printed to ten places, or left by a sum that
-/// cancels, it may be this far off; in a row of small entries, this share of the largest.
-const ZERO_ROUNDING: f64 = 1e-10;
 
 /// The lower and the upper end.
 pub(super) type Interval = [f64; 2];
@@ -76,9 +69,10 @@ impl Constraints {
     }
 
     /// How far rounded data may have moved row `i` where the sizes of its terms add up to `terms`.
+    /// A side that is meant to be 0 has no digits to go by, and gets an allowance of its own.
     pub(super) fn rounding(&self, i: usize, terms: f64) -> f64 {
         let largest = self.rows.lines().line(i).fold(0.0, |most, term| term.1.abs().max(most));
-        DATA_PRECISION * terms + ZERO_ROUNDING * largest.min(1.0)
+        SINGLE * terms + PRINTED * largest.min(1.0)
     }
 
     pub(super) fn rounding_at(&self, i: usize, x: &[f64]) -> f64 {
@@ -88,6 +82,6 @@ impl Constraints {
 
 /// The interval, with huge ends made infinite.
 fn widened(lower: f64, upper: f64) -> Interval {
-    let lower = if lower <= -NO_BOUND && lower < upper { f64::NEG_INFINITY } else { lower };
-    [lower, if upper >= NO_BOUND && lower < upper { f64::INFINITY } else { upper }]
+    let lower = if lower <= -INFINITE && lower < upper { f64::NEG_INFINITY } else { lower };
+    [lower, if upper >= INFINITE && lower < upper { f64::INFINITY } else { upper }]
 }

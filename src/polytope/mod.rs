@@ -26,11 +26,6 @@ use shape::Shape;
 use std::fmt;
 use std::sync::Arc;
 
-/// Data that were stored in single precision, or printed to ten digits, may be off by this share of
-/// their size: eight roundings, as a few sums and quotients leave. Constraints that disagree by no
-/// more than that share of their terms are meant to agree, and are mended when the set is built.
-const DATA_PRECISION: f64 = 4.0 * f32::EPSILON as f64;
-
 /// A feasible set. It never changes, and a clone shares its data.
 #[derive(Clone)]
 pub struct Polytope {

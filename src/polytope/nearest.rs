@@ -5,11 +5,9 @@
 
 use crate::error::Result;
 use crate::kernel::lines::Lines;
+use crate::kernel::precision::ROUNDING;
 use crate::kernel::scale::normaliser;
 use crate::kernel::{dense, memory};
-
-/// A column of which less than this share is new would bring in rounding noise, not a direction.
-const DEPENDENT: f64 = 64.0 * f64::EPSILON;
 
 /// The method ends after about one round for each point that it keeps. Rounding could make it
 /// circle, so it gets this many times as long.
@@ -93,7 +91,7 @@ impl<'a> Active<'a> {
         memory::resize(&mut self.triangle, start + count, 0.0)?;
         remove_span(&self.basis, &mut self.scratch, |j, part| self.triangle[start + j] += part);
         let new = dense::dot(&self.scratch, &self.scratch).sqrt();
-        if new <= DEPENDENT * length {
+        if new <= ROUNDING * length {
             self.triangle.truncate(start);
             return Ok(false);
         }

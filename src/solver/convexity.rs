@@ -8,9 +8,10 @@ use crate::error::{Result, fail};
 use crate::face::layout::{Block, Layout};
 use crate::kernel::cholesky::Cholesky;
 use crate::kernel::compressed::{Compressed, SparseLines};
+use crate::kernel::precision::{ROUNDING, SINGLE};
 use crate::kernel::{dense, memory};
 use crate::objective::curvature::factorisation_cost;
-use crate::objective::quadratic::{Downward, Quadratic, ROUNDING};
+use crate::objective::quadratic::{Downward, Quadratic};
 use crate::polytope::lift::Lift;
 use crate::polytope::shape::{Equalities, Shape};
 use std::sync::{Arc, PoisonError, Weak};
@@ -25,7 +26,7 @@ const SHARE: f64 = 0.005;
 const SUSPICION: f64 = 64.0;
 /// The squared sine below which a row depends on others, or an axis lies in the span of the rows:
 /// a few hundred roundings of the Gram matrix.
-const DEPENDENT: f64 = 1e-13;
+const DEPENDENT: f64 = 32.0 * ROUNDING;
 
 /// Whether a bound may be claimed after a solve that took `products` products with `Q`. Fails if
 /// `Q` curves downwards within the set, and is `false` if it may.
@@ -96,7 +97,7 @@ fn require_diagonal(layout: &Layout, quadratic: &Quadratic) -> Result<()> {
     }
     let bends = || untied(layout).map(|(i, width)| (i, diagonal[i] * width * width));
     let most = bends().map(|bend| bend.1).fold(0.0, f64::max);
-    let downward = bends().find(|&(_, bend)| bend.is_finite() && bend < -ROUNDING * most);
+    let downward = bends().find(|&(_, bend)| bend.is_finite() && bend < -SINGLE * most);
     downward.map_or(Ok(()), |(i, _)| refuse(diagonal[i], i))
 }
 

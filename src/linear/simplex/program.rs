@@ -4,13 +4,8 @@ use crate::error::{Result, fail};
 use crate::kernel::bounded::Bounds;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::memory;
+use crate::kernel::precision::{HUGE, INFINITE};
 use crate::kernel::scale::normaliser;
-
-/// Scaled data must stay below this, so that products and long sums of them are finite.
-const LARGEST: f64 = 1e150;
-
-/// The largest unit of a variable with no two bounds; no bound is taken for real beyond it.
-const LARGEST_UNIT: f64 = 1e20;
 
 /// `{z : Az = totals, z within bounds}`, with `A` by columns.
 #[derive(Clone, Copy)]
@@ -68,7 +63,7 @@ impl Program {
             .zip(form.bounds.lower)
             .chain(self.upper.iter().zip(form.bounds.upper));
         let finite = bounds.filter(|(_, given)| given.is_finite()).map(|(scaled, _)| scaled);
-        if !finite.chain(&self.totals).all(|value| value.abs() < LARGEST) {
+        if !finite.chain(&self.totals).all(|value| value.abs() < HUGE) {
             fail!(Invalid, "the entries and the bounds differ too widely in size to be scaled");
         }
         Ok(())
@@ -101,5 +96,5 @@ impl Program {
 /// The unit that brings a column's largest entry near 1. A column of stray entries gets no unit
 /// beyond its variable's span, or its scaled cost would drown all the others.
 fn unit_of(largest_entry: f64, span: f64) -> f64 {
-    normaliser(largest_entry).min(normaliser(span.clamp(1.0, LARGEST_UNIT).recip()))
+    normaliser(largest_entry).min(normaliser(span.clamp(1.0, INFINITE).recip()))
 }

@@ -3,6 +3,7 @@
 use super::factor::Factor;
 use super::program::Program;
 use crate::error::Result;
+use crate::kernel::precision::ROUNDING;
 use crate::kernel::wide::Wide;
 use crate::kernel::{dense, memory};
 
@@ -26,9 +27,6 @@ const SOLVES: usize = 3;
 /// Random errors in the data that are tried to see how far they move each coordinate. Any one may
 /// happen to miss a coordinate.
 const PROBES: u64 = 3;
-
-/// A vertex whose rows hold to this share of their terms needs no cleaning.
-const CLEAN: f64 = 1e-14;
 
 /// What pricing knows of the edges from the vertex.
 pub(crate) struct Edges {
@@ -234,7 +232,7 @@ impl Simplex {
     /// The columns that are left have a better-conditioned system of their own, which mends that.
     pub(crate) fn clean(&mut self, program: &Program) -> Result<()> {
         self.measure_rows(program);
-        if self.work.iter().zip(&self.sizes).all(|(miss, size)| miss.abs() <= CLEAN * size) {
+        if self.work.iter().zip(&self.sizes).all(|(miss, size)| miss.abs() <= ROUNDING * size) {
             return Ok(());
         }
         let (mut inner, mut factor) =

@@ -4,6 +4,7 @@ use crate::error::{Result, fail};
 use crate::kernel::bounded::Bounds;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::memory;
+use crate::kernel::precision::ROUNDING;
 use crate::kernel::scale::{normaliser, power_of_two};
 use crate::linear::simplex::program::{Program, Standard};
 use crate::polytope::constraints::{Constraints, Interval, with_slack};
@@ -14,10 +15,6 @@ const OUT_OF_REACH: f64 = 1e3;
 
 /// Rounds of balancing; the factors change little after the first few.
 const BALANCING_ROUNDS: usize = 8;
-
-/// An entry below 2 to this power times its row's largest, about 1e-14, is more likely a stray than
-/// a matter of units, and has no say in the balance.
-const STRAY_LOG: f64 = -46.0;
 
 /// The standard form: the user's variables, then a slack for each inequality.
 pub(super) struct Form {
@@ -115,7 +112,9 @@ impl Form {
 fn balancing_factors(columns: SparseLines) -> Result<Vec<f64>> {
     let logs = memory::collected(columns.values.iter().map(|entry| entry.abs().log2()))?;
     let logs = SparseLines { values: &logs, ..columns };
-    let counted = || (0..logs.count()).map(|j| logs.line(j).filter(|entry| entry.1 > STRAY_LOG));
+    // An entry that is rounding beside its row's largest is no matter of units, and has no say.
+    let stray = ROUNDING.log2();
+    let counted = || (0..logs.count()).map(|j| logs.line(j).filter(|entry| entry.1 > stray));
     let (mut shift, mut excess) = (memory::zeros(logs.width)?, memory::zeros(logs.width)?);
     let mut count = memory::zeros(logs.width)?;
     counted().flatten().for_each(|(i, _)| count[i] += 1.0);

@@ -5,6 +5,7 @@
 
 use super::start::{Basis, MOST_LEEWAY};
 use crate::error::Result;
+use crate::kernel::precision::INFINITE;
 use crate::kernel::scale::normaliser;
 use crate::kernel::{dense, memory};
 use crate::linear::simplex::program::Program;
@@ -16,8 +17,6 @@ const TELLING_SPREAD: f64 = 100.0;
 /// A group whose terms grow to this many times their size near the origin, or to this many units,
 /// has bounds that stand for infinity. It counts with the smaller size.
 const GENEROUS: f64 = 1e8;
-/// No group is magnified by more, which keeps its entries far from overflow.
-const MOST_FACTOR: f64 = 1e20;
 
 /// The factor for each row that brings its group's terms near the largest group's, if any is due.
 pub(super) fn evening_factors(
@@ -57,7 +56,7 @@ pub(super) fn evening_factors(
     let largest = dense::max_abs(&size);
     let factor = |&g: &usize| match size[g] {
         0.0 => 1.0,
-        size => normaliser((size / largest).max(MOST_FACTOR.recip())),
+        size => normaliser((size / largest).max(INFINITE.recip())),
     };
     let factors = memory::collected(group.iter().map(factor))?;
     Ok((dense::max_abs(&factors) >= TELLING_SPREAD).then_some(factors))

@@ -6,6 +6,7 @@ use super::start::{Basis, MOST_LEEWAY, defeated};
 use crate::error::{Result, fail};
 use crate::kernel::compressed::Compressed;
 use crate::kernel::memory;
+use crate::kernel::precision::ROUNDING;
 use crate::kernel::wide::Wide;
 use crate::linear::simplex::engine;
 use crate::linear::simplex::solve::pivot_limit;
@@ -22,9 +23,6 @@ const CHANGE_WEIGHT: f64 = 1e9;
 /// rounded. Changing it counts `ROUND_WEIGHT` times more.
 const ROUND_BITS: u32 = 40;
 const ROUND_WEIGHT: f64 = 1e3;
-
-/// A row that is off by this share of its terms holds as well as any in double precision.
-const HOLDS: f64 = 2.0 * f64::EPSILON;
 
 /// The point whose variables, in the program's units, have about the least sum of sizes. The totals of
 /// `form` become those that it meets.
@@ -48,7 +46,7 @@ pub(super) fn least_point(stated: &Constraints, form: &mut Form) -> Result<Basis
         );
     }
     for (i, (value, terms)) in rows_at(form, &near.point)?.into_iter().enumerate() {
-        if (value.rounded() - form.totals[i]).abs() > HOLDS * terms {
+        if (value.rounded() - form.totals[i]).abs() > ROUNDING * terms {
             form.totals[i] = value.rounded();
         }
     }

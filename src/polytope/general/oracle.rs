@@ -5,6 +5,7 @@ use super::start::fastest_variable;
 use crate::error::{Result, fail};
 use crate::kernel::bounded::{AT_LOWER, AT_UPPER, Bounds, FREE};
 use crate::kernel::dense;
+use crate::kernel::precision::ROUNDING;
 use crate::kernel::scale::normaliser;
 use crate::kernel::vector::Slot;
 use crate::kernel::wide::Wide;
@@ -13,10 +14,6 @@ use crate::linear::simplex::program::Program;
 use crate::linear::simplex::{solve::End, state::Simplex};
 use crate::polytope::shape::Oracle;
 use std::sync::Arc;
-
-/// Rounding a vertex's coordinates changes its cost by this share of the terms, under any oracle.
-/// The gap allows for that already, and at an optimal vertex it must be able to come out as 0.
-const VERTEX_ROUNDING: f64 = 8.0 * f64::EPSILON;
 
 pub(super) struct LpOracle {
     shape: Arc<General>,
@@ -142,9 +139,8 @@ impl Oracle for LpOracle {
             let best = if simplex.reduced[j] > 0.0 { program.lower[j] } else { program.upper[j] };
             bound.add(simplex.reduced[j] * (simplex.value[j] - best.clamp(-radius, radius)));
         }
-        if bound.rounded()
-            <= VERTEX_ROUNDING * dense::dot_and_terms(&simplex.cost, &simplex.value).1
-        {
+        // The gap already allows for the rounding of a vertex, and must be able to come out as 0.
+        if bound.rounded() <= ROUNDING * dense::dot_and_terms(&simplex.cost, &simplex.value).1 {
             return Ok(0.0);
         }
         let bound = bound.rounded() / second / first;

@@ -4,8 +4,8 @@ use super::oracle::{Problem, Routed};
 use crate::error::Result;
 use crate::kernel::dense::exact_sum;
 use crate::kernel::memory;
+use crate::kernel::precision::SINGLE;
 use crate::linear::graph::Graph;
-use crate::polytope::DATA_PRECISION;
 
 /// The factor between the shares that are tried, and so the most by which the one found is too large.
 const SHARE_GROWTH: f64 = 4.0;
@@ -21,14 +21,14 @@ pub(super) fn route(problem: &Problem) -> Result<(Routed, Option<Vec<f64>>)> {
         return Ok((start, None));
     }
     let mut share = start.stranded_share();
-    while share <= DATA_PRECISION {
+    while share <= SINGLE {
         if let Some(supply) = traded(problem, share)? {
             return Ok((Routed::new(&Problem { supply: &supply, ..*problem })?, Some(supply)));
         }
-        if share == DATA_PRECISION {
+        if share == SINGLE {
             break;
         }
-        share = DATA_PRECISION.min(SHARE_GROWTH * share);
+        share = SINGLE.min(SHARE_GROWTH * share);
     }
     Ok((start, None))
 }

@@ -7,6 +7,7 @@
 use crate::error::{Result, fail};
 use crate::kernel::bounded::{AT_LOWER, AT_UPPER, FREE};
 use crate::kernel::dense;
+use crate::kernel::precision::{ROUNDING, SINGLE};
 use crate::kernel::scale::{normaliser, power_of_two};
 use crate::kernel::vector::Slot;
 use crate::linear::graph::{Graph, Sorted};
@@ -16,15 +17,7 @@ use std::sync::Arc;
 
 /// Supplies that were computed, say by dividing by their sum, balance only to some dozens of
 /// roundings of their total. That much needs no mending.
-const IMBALANCE: f64 = 64.0 * f64::EPSILON;
-
-/// The data arrive rounded, so a flow this near a bound, relative to all the flow, is meant to be
-/// on it.
-const FLOW_ROUNDING: f64 = f64::EPSILON;
-
-/// A face comes from a point that is feasible to 1e-10 at worst. One that no flow meets within
-/// this share of all the flow is empty.
-const FACE_MISS: f64 = 1e-8;
+const IMBALANCE: f64 = 4.0 * ROUNDING;
 
 /// When the costs that matter lie this far below the largest, they are resolved afresh. Above it
 /// they keep all their digits in networks of up to a million nodes.
@@ -210,7 +203,8 @@ fn write_flow(
     mut vertex: Slot,
 ) -> Result<()> {
     let size = loads.iter().fold(start.volume, |most, load| load.flow.max(most)) as f64;
-    let noise = start.unrouted().sum::<i128>() + (FLOW_ROUNDING * size) as i128;
+    // The data arrive rounded, so a flow this near a bound is meant to be on it.
+    let noise = start.unrouted().sum::<i128>() + (f64::EPSILON * size) as i128;
     // However small beside the others, a whole supply or capacity is never noise.
     let noise = noise.min(start.finest / 4);
     for (a, &Load { flow, capacity }) in loads.iter().enumerate() {
@@ -224,7 +218,7 @@ fn write_flow(
                 continue;
             }
         };
-        if miss > 0 && miss as f64 > FACE_MISS * size {
+        if miss > 0 && miss as f64 > SINGLE * size {
             fail!(Oracle, "the face holds no flow: arc {a} cannot stay at its bound");
         }
         if full {
