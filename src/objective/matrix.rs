@@ -6,7 +6,7 @@ use crate::kernel::lines::Lines;
 use crate::kernel::require;
 use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory};
-use ndarray::{ArcArray2, ArrayView2};
+use ndarray::ArcArray2;
 use std::fmt;
 use std::sync::Arc;
 
@@ -76,7 +76,8 @@ impl Matrix {
         } else if array.t().is_standard_layout() {
             Self::stored(rows, columns, Order::Columns, array.reversed_axes())
         } else {
-            Self::stored(rows, columns, Order::Columns, (packed(array.t())?, rows))
+            let packed = memory::collected(array.t().iter().copied())?;
+            Self::stored(rows, columns, Order::Columns, (packed, rows))
         }
     }
 
@@ -170,10 +171,6 @@ impl Matrix {
             (Entries::Sparse(lines), false) => lines.dots(v.values(), out.dense_mut(), threads),
         }
     }
-}
-
-fn packed(array: ArrayView2<f64>) -> Result<Vec<f64>> {
-    memory::collected(array.iter().copied())
 }
 
 impl fmt::Debug for Matrix {

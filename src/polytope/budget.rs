@@ -110,14 +110,8 @@ impl Budget {
             let bound = |i| bounds.get(i).copied().unwrap_or(slack);
             memory::collected((0..n + usize::from(low < high)).map(bound))
         };
-        Ok(Self {
-            n,
-            lower: inner(lower, slack[0])?,
-            upper: inner(upper, slack[1])?,
-            total,
-            sum,
-            stated,
-        })
+        let (lower, upper) = (inner(lower, slack[0])?, inner(upper, slack[1])?);
+        Ok(Self { n, lower, upper, total, sum, stated })
     }
 
     /// A coordinate that can fall for ever while another rises. Without such a pair the set is bounded.

@@ -21,14 +21,8 @@ impl Polytope {
         + Sync
         + 'static,
     ) -> Result<Self> {
-        Self::foreign(
-            lower.len(),
-            Some(lower),
-            Some(upper),
-            kind,
-            two_level,
-            Some(Box::new(oracle)),
-        )
+        let oracle: Box<OracleFn> = Box::new(oracle);
+        Self::foreign(lower.len(), Some(lower), Some(upper), kind, two_level, Some(oracle))
     }
 
     /// Without an `oracle`, vertices are asked for.

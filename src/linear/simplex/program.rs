@@ -7,14 +7,6 @@ use crate::kernel::memory;
 use crate::kernel::precision::{HUGE, INFINITE};
 use crate::kernel::scale::normaliser;
 
-/// `{z : Az = totals, z within bounds}`, with `A` by columns.
-#[derive(Clone, Copy)]
-pub(crate) struct Standard<'a> {
-    pub(crate) columns: SparseLines<'a>,
-    pub(crate) totals: &'a [f64],
-    pub(crate) bounds: Bounds<'a>,
-}
-
 /// After the inner coordinates, each row has an *artificial* unit column that is fixed at 0. These
 /// complete a basis where rows are redundant or no better column is known.
 pub(crate) struct Program {
@@ -27,12 +19,12 @@ pub(crate) struct Program {
 }
 
 impl Program {
-    pub(crate) fn new(form: Standard) -> Result<Self> {
-        let (given, rows, width) = (form.columns, form.totals.len(), form.bounds.lower.len());
+    /// `{z : Az = totals, z within bounds}`, with `A` given by columns.
+    pub(crate) fn new(given: SparseLines, totals: &[f64], bounds: Bounds) -> Result<Self> {
+        let (rows, width) = (totals.len(), bounds.lower.len());
         let largest = |j| given.line(j).fold(0.0, |most, entry| entry.1.abs().max(most));
-        let unit = memory::collected(
-            (0..width).map(|j| unit_of(largest(j), form.bounds.upper[j] - form.bounds.lower[j])),
-        )?;
+        let unit = |j| unit_of(largest(j), bounds.upper[j] - bounds.lower[j]);
+        let unit = memory::collected((0..width).map(unit))?;
         let entries = || {
             let unit = &unit;
             let own =
@@ -40,33 +32,16 @@ impl Program {
             own.chain((0..rows).map(|i| (width + i, i, 1.0)))
         };
         let columns = Compressed::from_entries(width + rows, rows, entries)?;
-        let bounds = |given: &[f64]| {
-            memory::collected(
-                (0..width + rows).map(|j| if j < width { given[j] / unit[j] } else { 0.0 }),
-            )
+        let scaled = |ends: &[f64]| {
+            memory::collected((0..width + rows).map(|j| ends.get(j).map_or(0.0, |x| x / unit[j])))
         };
-        let program = Self {
-            totals: memory::copied(form.totals)?,
-            lower: bounds(form.bounds.lower)?,
-            upper: bounds(form.bounds.upper)?,
-            columns,
-            unit,
-        };
-        program.require_in_range(form)?;
-        Ok(program)
-    }
-
-    fn require_in_range(&self, form: Standard) -> Result<()> {
-        let bounds = self
-            .lower
-            .iter()
-            .zip(form.bounds.lower)
-            .chain(self.upper.iter().zip(form.bounds.upper));
-        let finite = bounds.filter(|(_, given)| given.is_finite()).map(|(scaled, _)| scaled);
-        if !finite.chain(&self.totals).all(|value| value.abs() < HUGE) {
+        let (lower, upper) = (scaled(bounds.lower)?, scaled(bounds.upper)?);
+        let ends = lower.iter().zip(bounds.lower).chain(upper.iter().zip(bounds.upper));
+        let finite = ends.filter(|(_, given)| given.is_finite()).map(|(scaled, _)| scaled);
+        if !finite.chain(totals).all(|value| value.abs() < HUGE) {
             fail!(Invalid, "the entries and the bounds differ too widely in size to be scaled");
         }
-        Ok(())
+        Ok(Self { columns, totals: memory::copied(totals)?, lower, upper, unit })
     }
 
     pub(crate) fn columns(&self) -> SparseLines<'_> {

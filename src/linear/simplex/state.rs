@@ -38,14 +38,6 @@ pub(crate) struct Edges {
 }
 
 impl Edges {
-    pub(crate) fn new(rows: usize, columns: usize) -> Result<Self> {
-        Ok(Self {
-            squared_length: memory::zeros(columns)?,
-            counted: memory::filled(columns, false)?,
-            lanes: memory::filled(rows, [0.0; 3])?,
-        })
-    }
-
     pub(crate) fn restart(&mut self, is_basic: &[bool]) {
         self.squared_length.fill(1.0);
         self.counted.iter_mut().zip(is_basic).for_each(|(counted, basic)| *counted = !basic);
@@ -96,7 +88,11 @@ impl Simplex {
             residual: memory::filled(rows, Wide::default())?,
             sizes: memory::zeros(rows)?,
             work: memory::zeros(rows)?,
-            edges: Edges::new(rows, columns)?,
+            edges: Edges {
+                squared_length: memory::zeros(columns)?,
+                counted: memory::filled(columns, false)?,
+                lanes: memory::filled(rows, [0.0; 3])?,
+            },
             stalled: 0,
             candidates: memory::with_capacity(columns)?,
         };

@@ -6,7 +6,7 @@ use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::memory;
 use crate::kernel::precision::ROUNDING;
 use crate::kernel::scale::{normaliser, power_of_two};
-use crate::linear::simplex::program::{Program, Standard};
+use crate::linear::simplex::program::Program;
 use crate::polytope::constraints::{Constraints, Interval, with_slack};
 
 /// A side this many times beyond all that its row can add up to is dropped. The margin keeps
@@ -78,11 +78,7 @@ impl Form {
     }
 
     pub(super) fn program(&self) -> Result<Program> {
-        Program::new(Standard {
-            columns: self.columns.lines(),
-            totals: &self.totals,
-            bounds: self.bounds(),
-        })
+        Program::new(self.columns.lines(), &self.totals, self.bounds())
     }
 
     pub(super) fn bounds(&self) -> Bounds<'_> {

@@ -20,15 +20,12 @@ pub(super) fn route(problem: &Problem) -> Result<(Routed, Option<Vec<f64>>)> {
     if start.stranded().is_none() {
         return Ok((start, None));
     }
-    let mut share = start.stranded_share();
-    while share <= SINGLE {
+    let larger = |&share: &f64| (share < SINGLE).then(|| SINGLE.min(SHARE_GROWTH * share));
+    let least = Some(start.stranded_share()).filter(|&share| share <= SINGLE);
+    for share in std::iter::successors(least, larger) {
         if let Some(supply) = traded(problem, share)? {
             return Ok((Routed::new(&Problem { supply: &supply, ..*problem })?, Some(supply)));
         }
-        if share == SINGLE {
-            break;
-        }
-        share = SINGLE.min(SHARE_GROWTH * share);
     }
     Ok((start, None))
 }

@@ -6,7 +6,7 @@ mod oracle;
 
 use super::constraints::largest_excess;
 use super::shape::{Equalities, Oracle, Shape};
-use super::slack;
+use super::{Polytope, slack};
 use crate::error::Result;
 use crate::kernel::compressed::Compressed;
 use crate::kernel::memory;
@@ -28,31 +28,25 @@ struct Network {
 }
 
 impl Network {
-    /// `start` routes all of the problem's supply, or the `mended` one. The first `n` arcs are the user's variables.
-    fn new(
+    /// `start` routes all of the problem's supply, or the `mended` one. The first `n` arcs are the
+    /// user's variables.
+    fn polytope(
         name: &'static str,
         n: usize,
         two_level: bool,
         problem: &Problem,
         start: Routed,
         mended: Option<Vec<f64>>,
-    ) -> Result<Self> {
+    ) -> Result<Polytope> {
         let rows = problem.graph.nodes - usize::from(n < problem.graph.arcs());
         let supply = memory::copied(&problem.supply[..rows])?;
         let (totals, stated) = match mended {
             Some(mended) => (mended, Some(supply)),
             None => (supply, None),
         };
-        Ok(Self {
-            name,
-            n,
-            two_level,
-            capacity: Arc::new(memory::copied(problem.capacity)?),
-            columns: problem.graph.incidence(rows)?,
-            totals,
-            stated,
-            start: Arc::new(start),
-        })
+        let (capacity, start) = (Arc::new(memory::copied(problem.capacity)?), Arc::new(start));
+        let columns = problem.graph.incidence(rows)?;
+        Ok(Polytope::of(Self { name, n, two_level, capacity, columns, totals, stated, start }))
     }
 }
 
