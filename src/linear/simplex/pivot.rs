@@ -6,17 +6,10 @@ use super::program::Program;
 use super::state::Simplex;
 use crate::error::Result;
 use crate::kernel::dense;
-use crate::kernel::wide::Wide;
 
 /// An entry of the direction below this share of the largest is taken for zero: as a pivot it
 /// would leave the basis all but singular.
 const ZERO_PIVOT: f64 = 1e-11;
-
-/// A pivot below this share of the largest entry is confirmed in double length before it is used.
-const SMALL_PIVOT: f64 = 1e-6;
-
-/// A move that ends within this share of its own length from a bound ends on it.
-const MOVE_ROUNDING: f64 = 1e-13;
 
 /// Why a run of pivots stopped.
 #[derive(Clone, Copy)]
@@ -52,13 +45,7 @@ impl Simplex {
             self.direction.fill(0.0);
             program.columns().line(entering.column).for_each(|(i, a)| self.direction[i] = a);
             self.factor.solve(&mut self.direction);
-            let mut block = self.block(entering);
-            if block
-                .is_some_and(|block| block.speed < SMALL_PIVOT * dense::max_abs(&self.direction))
-            {
-                self.refine_direction(program, entering.column);
-                block = self.block(entering);
-            }
+            let block = self.block(entering);
             let Entering { column, sense } = entering;
             let far = if sense > 0.0 { self.upper[column] } else { self.lower[column] };
             let span = (far - self.value[column]).abs();
@@ -73,21 +60,6 @@ impl Simplex {
             };
             taken += 1;
         }
-    }
-
-    fn refine_direction(&mut self, program: &Program, column: usize) {
-        self.residual.fill(Wide::default());
-        let basic =
-            self.factor.basic.iter().copied().zip(self.direction.iter().map(|weight| -weight));
-        for (j, weight) in basic.chain([(column, 1.0)]).filter(|term| term.1 != 0.0) {
-            program
-                .columns()
-                .line(j)
-                .for_each(|(i, a)| self.residual[i].add_product(a, Wide::of(weight)));
-        }
-        self.work.iter_mut().zip(&self.residual).for_each(|(out, sum)| *out = sum.rounded());
-        self.factor.solve(&mut self.work);
-        dense::add_scaled(&mut self.direction, 1.0, &self.work);
     }
 
     /// The bound that a basic value meets next; one that is beyond a bound stops on its way back.
@@ -131,7 +103,7 @@ impl Simplex {
             if change != 0.0 {
                 let was_inside = self.clearance(j) >= 0.0;
                 self.value[j] += change;
-                let near = self.noise[place] + MOVE_ROUNDING * change.abs();
+                let near = self.noise[place];
                 if self.clearance(j) <= near && (was_inside || self.clearance(j) >= -near) {
                     self.snap(j);
                 }

@@ -13,9 +13,6 @@ use crate::kernel::dense;
 /// Pivots between factorisations: more would slow each solve with the basis and blur it.
 const RUN: usize = 64;
 
-/// The factor by which the leeway grows when the bounds cannot be met without.
-const LEEWAY_GROWTH: f64 = 8.0;
-
 /// How a solve ended.
 #[derive(Clone, Copy)]
 pub(crate) enum End {
@@ -41,7 +38,7 @@ impl Simplex {
         mut pivots: usize,
         most_leeway: f64,
     ) -> Result<End> {
-        let (mut leeway, mut was_feasible) = (1.0_f64, false);
+        let mut leeway = 1.0_f64;
         self.forget_multipliers();
         loop {
             if self.factor.updates() >= RUN {
@@ -51,21 +48,15 @@ impl Simplex {
             if dense::first_not_finite(&self.value).is_some() {
                 fail!(Oracle, "a vertex overflows; the constraints are too ill-conditioned");
             }
-            if was_feasible && !self.is_feasible() {
-                // The pivots missed something slight. Undoing and redoing it must not go on.
-                leeway = (2.0 * leeway).min(most_leeway);
-            }
             self.reduce_cost(program);
             let (taken, stop) = self.descend(program, RUN.min(pivots))?;
-            (pivots, was_feasible) = (pivots - taken, self.is_feasible());
-            match (stop, was_feasible) {
+            pivots -= taken;
+            match (stop, self.is_feasible()) {
                 (Stop::Paused, _) if pivots == 0 => return Ok(End::OutOfPivots),
                 _ if taken > 0 => {}
                 (Stop::Best, true) => return Ok(End::Optimal),
                 _ if self.factor.updates() > 0 => self.refactorise(program)?,
-                (_, false) if leeway < most_leeway => {
-                    leeway = (LEEWAY_GROWTH * leeway).min(most_leeway)
-                }
+                (_, false) if leeway < most_leeway => leeway = most_leeway,
                 (_, false) => return Ok(End::Empty),
                 (Stop::Ray(j), true) => return Ok(End::Ray(j)),
                 (Stop::Paused, true) => return Ok(End::OutOfPivots),

@@ -3,7 +3,6 @@
 use super::factor::Factor;
 use super::program::Program;
 use crate::error::Result;
-use crate::kernel::precision::ROUNDING;
 use crate::kernel::wide::Wide;
 use crate::kernel::{dense, memory};
 
@@ -11,15 +10,8 @@ use crate::kernel::{dense, memory};
 /// errors of this size could move to a bound is meant to be on it.
 const DATA_ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-/// An ill-conditioned basis may make a real value look like noise. Putting a value on its bound
-/// must never change a row by more than this share of the largest row's terms.
-const MOST_NOISE: f64 = 1e-12;
-
-/// What refinement in double length leaves of an exact zero, relative to the largest coordinate.
-const REFINED_ZERO: f64 = 1e-24;
-
-/// Below this share of the cost, even reduced costs found in double length are rounding error.
-const PRICE_FLOOR: f64 = 1e-26;
+/// What refinement in double length leaves of an exact zero, beside the largest value or price.
+const DOUBLE_LENGTH: f64 = 1e-26;
 
 /// Solves for the vertex: the first, and two that refine it.
 const SOLVES: usize = 3;
@@ -117,13 +109,11 @@ impl Simplex {
                 self.candidates.push(j);
             }
         }
-        // Free columns must be basic at any vertex. A barely inner one may owe that to tolerances.
-        let doubtful = dense::max_abs(point) * f64::EPSILON.sqrt();
+        // Free columns must be basic at any vertex.
         self.factorise(program, |simplex, j| match simplex.clearance(j) {
             f64::INFINITY => 0,
-            clearance if clearance > doubtful => 1,
-            clearance if clearance > 0.0 => 2,
-            _ => 3,
+            clearance if clearance > 0.0 => 1,
+            _ => 2,
         })?;
         self.edges.restart(&self.is_basic);
         Ok(())
@@ -224,27 +214,8 @@ impl Simplex {
         }
     }
 
-    /// Putting values on their bounds disturbs the rows, by much if the basis is ill-conditioned.
-    /// The columns that are left have a better-conditioned system of their own, which mends that.
-    pub(crate) fn clean(&mut self, program: &Program) -> Result<()> {
-        self.measure_rows(program);
-        if self.work.iter().zip(&self.sizes).all(|(miss, size)| miss.abs() <= ROUNDING * size) {
-            return Ok(());
-        }
-        let (mut inner, mut factor) =
-            (memory::copied(&self.factor.basic)?, Factor::new(program.rows())?);
-        inner.retain(|&j| self.clearance(j) > 0.0);
-        inner.sort_unstable_by_key(|&j| (program.columns().line(j).len(), j));
-        factor.build(program, &inner)?;
-        factor.solve(&mut self.work);
-        for (&j, change) in factor.basic.iter().zip(&self.work) {
-            self.value[j] = (self.value[j] + change).clamp(self.lower[j], self.upper[j]);
-        }
-        Ok(())
-    }
-
     fn estimate_noise(&mut self) {
-        self.noise.fill(REFINED_ZERO * dense::max_abs(&self.value));
+        self.noise.fill(DOUBLE_LENGTH * dense::max_abs(&self.value));
         for probe in 0..PROBES {
             for (i, (error, size)) in (0..).zip(self.work.iter_mut().zip(&self.sizes)) {
                 let random = dense::irregular(PROBES * i + probe);
@@ -256,8 +227,6 @@ impl Simplex {
                 .zip(&self.work)
                 .for_each(|(noise, moved)| *noise = noise.max(moved.abs()));
         }
-        let most = MOST_NOISE * dense::max_abs(&self.sizes);
-        self.noise.iter_mut().for_each(|noise| *noise = noise.min(most));
     }
 
     pub(crate) fn forget_multipliers(&mut self) {
@@ -287,6 +256,6 @@ impl Simplex {
 
     /// The size up to which a reduced cost counts as 0.
     pub(crate) fn price_floor(&self) -> f64 {
-        PRICE_FLOOR * self.multipliers.iter().fold(1.0, |most, y| y.rounded().abs().max(most))
+        DOUBLE_LENGTH * self.multipliers.iter().fold(1.0, |most, y| y.rounded().abs().max(most))
     }
 }

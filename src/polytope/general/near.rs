@@ -114,7 +114,6 @@ fn least(form: &Form, give: &[f64]) -> Result<(Basis, bool)> {
         End::Empty => false,
         _ => return Err(defeated()),
     };
-    simplex.clean(&program)?;
 
     let Basis { point: shares, mut basic } = Basis::of(&simplex, &split, &program)?;
     let mut point = memory::zeros(width)?;

@@ -1,4 +1,4 @@
-//! The oracle of a general polytope: solves, cleans the vertex, and bounds what it may have missed.
+//! The oracle of a general polytope: solves, and bounds what it may have missed.
 
 use super::set::General;
 use super::start::fastest_variable;
@@ -58,7 +58,6 @@ impl LpOracle {
                 };
             }
         }
-        simplex.clean(program)?;
         for j in 0..program.width() {
             let value = program.unscaled(j, simplex.value[j], bounds);
             if value != 0.0 {
