@@ -1,14 +1,13 @@
 //! Bounded weights with a budget, and the paper's truncated squares as a case of them.
 
-use super::Polytope;
 use super::constraints::{Constraints, Interval, largest_excess, with_slack};
 use super::knapsack::{Knapsack, SUM_ROUNDING, make_up};
 use super::shape::{Equalities, Oracle, Shape};
+use super::{DATA_PRECISION, Polytope};
 use crate::error::{Result, fail};
 use crate::kernel::bounded::Bounds;
 use crate::kernel::dense::exact_sum;
 use crate::kernel::memory;
-use crate::kernel::precision::SINGLE;
 use crate::kernel::require;
 use std::sync::Arc;
 
@@ -85,13 +84,13 @@ impl Budget {
         let [least, most] = [lower, upper].map(|side| exact_sum(side.iter().copied()));
         let [low, high] = sum;
         let (over, under) = (least - high, low - most);
-        if over > SINGLE * (high.abs() + magnitude(lower)) {
+        if over > DATA_PRECISION * (high.abs() + magnitude(lower)) {
             fail!(
                 Empty,
                 "the set is empty: the lower bounds add up to {least:?}, which is {over:.3e} above total = {high:?}"
             );
         }
-        if under > SINGLE * (low.abs() + magnitude(upper)) {
+        if under > DATA_PRECISION * (low.abs() + magnitude(upper)) {
             fail!(
                 Empty,
                 "the set is empty: the upper bounds add up to {most:?}, which is {under:.3e} below total = {low:?}"

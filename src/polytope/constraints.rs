@@ -1,8 +1,9 @@
 //! Linear constraints as the user states them.
 
+use super::DATA_PRECISION;
 use crate::error::Result;
 use crate::kernel::compressed::{Compressed, SparseLines};
-use crate::kernel::precision::{INFINITE, PRINTED, SINGLE};
+use crate::kernel::precision::{INFINITE, PRINTED};
 use crate::kernel::{memory, require};
 
 /// The lower and the upper end.
@@ -72,7 +73,7 @@ impl Constraints {
     /// A side that is meant to be 0 has no digits to go by, and gets an allowance of its own.
     pub(super) fn rounding(&self, i: usize, terms: f64) -> f64 {
         let largest = self.rows.lines().line(i).fold(0.0, |most, term| term.1.abs().max(most));
-        SINGLE * terms + PRINTED * largest.min(1.0)
+        DATA_PRECISION * terms + PRINTED * largest.min(1.0)
     }
 
     pub(super) fn rounding_at(&self, i: usize, x: &[f64]) -> f64 {

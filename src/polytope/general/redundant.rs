@@ -4,10 +4,10 @@
 
 use crate::error::{Result, fail};
 use crate::kernel::compressed::{Compressed, SparseLines};
-use crate::kernel::precision::SINGLE;
 use crate::kernel::scale::normaliser;
 use crate::kernel::{dense, memory};
 use crate::linear::simplex::factor::Factor;
+use crate::polytope::DATA_PRECISION;
 use crate::polytope::constraints::{ALL, Constraints, Interval, divided};
 
 /// Elimination magnifies rounding, but not to this share of a row. It spares most rows a closer look.
@@ -102,7 +102,7 @@ fn as_sum(factor: &Factor, rows: SparseLines, row: usize) -> Result<Option<Vec<(
     }
     for &(i, weight) in sum.iter().chain(&[(row, 1.0)]) {
         let sized = |j: usize, term: f64| term.copysign(dense::irregular(j as u64));
-        rows.line(i).for_each(|(j, a)| error[j] += sized(j, SINGLE * weight * a));
+        rows.line(i).for_each(|(j, a)| error[j] += sized(j, DATA_PRECISION * weight * a));
     }
     let mut moved = memory::copied(&error)?;
     factor.solve(&mut moved);
@@ -135,7 +135,7 @@ fn join_opposites(
     keyed.retain(|&(_, i)| sides[i][0] < sides[i][1] && sides[i] != ALL && first(i) != 0.0);
     keyed.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
     let alike = |(a, b): ((usize, f64), (usize, f64))| {
-        a.0 == b.0 && (a.1 - b.1).abs() <= SINGLE * a.1.abs()
+        a.0 == b.0 && (a.1 - b.1).abs() <= DATA_PRECISION * a.1.abs()
     };
     let parallel =
         |i, k| terms(i).count() == terms(k).count() && direction(i).zip(direction(k)).all(alike);

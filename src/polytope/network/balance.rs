@@ -4,8 +4,8 @@ use super::oracle::{Problem, Routed};
 use crate::error::Result;
 use crate::kernel::dense::exact_sum;
 use crate::kernel::memory;
-use crate::kernel::precision::SINGLE;
 use crate::linear::graph::Graph;
+use crate::polytope::DATA_PRECISION;
 
 /// The factor between the shares that are tried, and so the most by which the one found is too large.
 const SHARE_GROWTH: f64 = 4.0;
@@ -20,8 +20,9 @@ pub(super) fn route(problem: &Problem) -> Result<(Routed, Option<Vec<f64>>)> {
     if start.stranded().is_none() {
         return Ok((start, None));
     }
-    let larger = |&share: &f64| (share < SINGLE).then(|| SINGLE.min(SHARE_GROWTH * share));
-    let least = Some(start.stranded_share()).filter(|&share| share <= SINGLE);
+    let larger =
+        |&share: &f64| (share < DATA_PRECISION).then(|| DATA_PRECISION.min(SHARE_GROWTH * share));
+    let least = Some(start.stranded_share()).filter(|&share| share <= DATA_PRECISION);
     for share in std::iter::successors(least, larger) {
         if let Some(supply) = traded(problem, share)? {
             return Ok((Routed::new(&Problem { supply: &supply, ..*problem })?, Some(supply)));
