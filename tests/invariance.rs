@@ -105,7 +105,6 @@ fn shifting_the_origin_changes_nothing() {
 }
 
 #[test]
-#[ignore = "without a start it is refused: no finite point is found if the origin overflows"]
 fn shifting_the_origin_to_where_an_exponential_overflows_changes_nothing() {
     holds_for(&[Family::Exponential], shift(1e4));
 }

@@ -6,7 +6,7 @@
 use super::layout::{Block, Layout};
 use crate::error::Result;
 use crate::kernel::bounded::Bounds;
-use crate::kernel::memory;
+use crate::kernel::{dense, memory};
 
 /// The fence is between this many and its square times as far from the origin as the coordinate,
 /// or as 1 if that is more. Only speed depends on the unit that this brings in.
@@ -23,6 +23,26 @@ pub(crate) struct Fence {
 /// How far from the origin the fence is for a coordinate at `z`.
 pub(crate) fn radius(z: f64) -> f64 {
     MARGIN.powi(z.abs().max(1.0).log(MARGIN) as i32 + 2).min(f64::MAX)
+}
+
+/// For the blocks whose oracles take no fence, such as a ball of generous radius: shortens `way`
+/// until it moves the user's coordinates no further than a fence would. Returns whether it did.
+pub(crate) fn shorten(layout: &Layout, z: &[f64], way: &mut [f64]) -> Result<bool> {
+    let (mut x, mut is_shortened) = (Vec::new(), false);
+    for Block { shape, user, inner } in
+        layout.blocks.iter().filter(|block| !block.shape.takes_fence())
+    {
+        memory::resize(&mut x, user.len(), 0.0)?;
+        let [size, length] = [z, way].map(|all| {
+            shape.lift().to_user(&all[inner.clone()], &mut x);
+            dense::max_abs(&x)
+        });
+        if length > radius(size) {
+            dense::scale(&mut way[inner.clone()], radius(size) / length);
+            is_shortened = true;
+        }
+    }
+    Ok(is_shortened)
 }
 
 fn fenced(layout: &Layout) -> impl Iterator<Item = usize> {

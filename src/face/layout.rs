@@ -110,20 +110,14 @@ impl Layout {
         self.own_coordinates().fold(0.0, |most, i| (z[i] / self.unit(i)).abs().max(most))
     }
 
-    /// Fixes at `value` a coordinate that the constraints hold there, to rounding.
+    /// Fixes at `value` a coordinate that the constraints hold there, to rounding. New pins must
+    /// come in increasing order.
     pub(crate) fn pin(&mut self, i: usize, value: f64) -> Result<()> {
-        if self.lower[i] < self.upper[i] {
+        if self.pinned.binary_search_by_key(&i, |pin| pin.0).is_err() {
             memory::push(&mut self.pinned, (i, self.lower[i], self.upper[i]))?;
         }
         (self.lower[i], self.upper[i]) = (value, value);
         Ok(())
-    }
-
-    /// Whether pinned coordinate `i` had room above.
-    pub(crate) fn pinned_at_lower(&self, i: usize) -> bool {
-        self.pinned
-            .binary_search_by_key(&i, |pin| pin.0)
-            .is_ok_and(|k| self.pinned[k].2 > self.upper[i])
     }
 
     pub(crate) fn pinned(&self) -> impl ExactSizeIterator<Item = usize> {

@@ -72,6 +72,11 @@ impl Shape for KSparse {
         Ok(())
     }
 
+    fn near_origin(&self, z: &mut [f64]) -> Result<bool> {
+        z[2 * self.n..].fill(self.radius);
+        Ok(true)
+    }
+
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {
         Knapsack::oracle(&*self, self.total())
     }

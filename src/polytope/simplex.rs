@@ -97,6 +97,13 @@ impl Shape for Simplex {
         Ok(())
     }
 
+    fn near_origin(&self, z: &mut [f64]) -> Result<bool> {
+        if let Kind::WithSlack | Kind::Signed = self.kind {
+            z[self.width() - 1] = self.radius;
+        }
+        Ok(!matches!(self.kind, Kind::Plain))
+    }
+
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {
         Ok(Box::new(SimplexOracle { radius: self.radius }))
     }

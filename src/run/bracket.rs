@@ -24,6 +24,11 @@ impl Bracket {
         Self { low: start, before: start, high: None, streak: 0, limit, is_walled: false }
     }
 
+    /// Whether the next trial is the first that stays short of a wall.
+    pub(super) fn is_first_short_of_wall(&self) -> bool {
+        self.is_walled && self.streak == 0
+    }
+
     fn position(&self, step: f64) -> f64 {
         if self.is_walled { -(-step / self.limit).ln_1p() } else { step }
     }
@@ -46,6 +51,7 @@ impl Bracket {
         if probe.slope < 0.0 && (probe.passes || has_not_moved) {
             (self.before, self.low, self.streak) = (self.low, probe, self.streak.min(0) - 1);
         } else {
+            self.is_walled &= !self.is_first_short_of_wall();
             (self.high, self.streak) = (Some(probe), self.streak.max(0) + 1);
         }
         let low = self.position(self.low.step);

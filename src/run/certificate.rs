@@ -5,12 +5,13 @@ use super::settings::Settings;
 use super::terms::DRIFT;
 use super::vertices::Vertices;
 use crate::error::{Result, fail};
+use crate::face::fence;
 use crate::kernel::bounded::Gap;
 use crate::kernel::{dense, vector::Vector};
 
-/// The scale is the lesser curvature over these shares of the way to the vertex. The long probe is
-/// free of a singularity at the point, and the short one of a steep wall further on.
-const PROBES: [f64; 2] = [1.0 / 16.0, 1.0 / 65536.0];
+/// The scale is the least curvature over a share of the way to the vertex: first this one, which is
+/// free of a singularity at the point, and then ever shorter ones, free of a steep wall further on.
+const FIRST_PROBE: f64 = 1.0 / 16.0;
 /// A test that fails is repeated when the gap has shrunk by this factor, if not before.
 const RETEST: f64 = 1e-4;
 
@@ -134,7 +135,7 @@ impl Certificate {
 
     /// The scale is the objective's curvature on the way to the best vertex within the fence.
     /// Returns the gap to that vertex.
-    pub(super) async fn measure_scale(
+    async fn measure_scale(
         &mut self,
         (gate, vertices, way): Parts<'_>,
         gap_rel: f64,
@@ -147,13 +148,22 @@ impl Certificate {
             gap.value = self.bound;
         }
         dense::add_scaled(way.dense_mut(), -1.0, point.z());
+        if fence::shorten(vertices.layout(), point.z(), way.dense_mut())? {
+            let (slope, terms) = way.dot_and_terms(point.cost());
+            gap = Gap { value: -slope, terms };
+        }
         let line = gate.aim(vertices.layout(), way)?;
         self.scale = f64::INFINITY;
-        for step in PROBES {
+        for step in (0..8).map(|k| FIRST_PROBE.powi(1 + 3 * k)) {
             let curvature = (gate.probe(line, step).await?.slope - line.slope).abs() / step;
-            self.scale = self.scale.min(curvature);
-            // A further probe can only lower the scale.
-            if gap.value > gap_rel * self.scale {
+            let has_settled = curvature.is_finite() && curvature > self.scale / 2.0;
+            // Without a change of slope, the step has been lost in rounding.
+            self.scale = if curvature > 0.0 || self.scale.is_infinite() {
+                self.scale.min(curvature)
+            } else {
+                break;
+            };
+            if has_settled || gap.value >= gap_rel * self.scale {
                 break;
             }
         }

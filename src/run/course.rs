@@ -21,7 +21,8 @@ use crate::progress::{Effort, Standing, Status};
 /// The vectors of inner width that a run allocates, rounded up.
 const VECTORS: usize = 12;
 
-pub(crate) struct Course(Run);
+/// The run, and the first point of its solve with the value there.
+pub(crate) struct Course(Run, (Vec<f64>, f64));
 
 impl Course {
     pub(crate) fn new(
@@ -31,23 +32,40 @@ impl Course {
     ) -> Result<Self> {
         memory::available(VECTORS.saturating_mul(polytope.width()))?;
         let domain = Domain::new(polytope, exchange.clone())?;
-        Ok(Self(Run {
-            walk: Walk::new(Gate::new(
-                &domain.layout,
-                Evaluator::new(objective, exchange.clone())?,
-            )?),
-            vertices: Vertices::new(domain)?,
-            direction: Vector::zeros(polytope.width())?,
-            settings: Settings::default(),
-            certificate: Certificate::default(),
-            limits: Limits::new(),
-            watch: Watch::new(exchange.clone()),
-        }))
+        Ok(Self(
+            Run {
+                walk: Walk::new(Gate::new(
+                    &domain.layout,
+                    Evaluator::new(objective, exchange.clone())?,
+                )?),
+                vertices: Vertices::new(domain)?,
+                direction: Vector::zeros(polytope.width())?,
+                settings: Settings::default(),
+                certificate: Certificate::default(),
+                limits: Limits::new(),
+                watch: Watch::new(exchange.clone()),
+            },
+            Default::default(),
+        ))
     }
 
-    /// For a method to work on.
-    pub(crate) fn run(&mut self) -> &mut Run {
-        &mut self.0
+    /// For a method to work on, from the start, which has been evaluated.
+    pub(crate) fn set_off(&mut self) -> Result<&mut Run> {
+        if !self.objective().is_built_in() {
+            memory::assign(&mut self.1.0, self.0.point().z())?;
+        }
+        self.1.1 = self.point().value();
+        Ok(&mut self.0)
+    }
+
+    /// Starts a decomposition of the point if it `is_wanted`, and otherwise drops it.
+    pub(crate) fn keep_decomposition(&mut self, is_wanted: bool) -> Result<()> {
+        let Walk { gate, atoms, .. } = &mut self.0.walk;
+        if !is_wanted {
+            atoms.discard();
+            return Ok(());
+        }
+        atoms.ensure(gate.point().z())
     }
 
     pub(crate) fn point(&self) -> &Point {
@@ -166,10 +184,13 @@ impl Course {
     /// Gives the final point its true value and gap, and settles the status.
     pub(crate) async fn conclude(&mut self, status: Status) -> Result<Status> {
         let run = &mut self.0;
+        run.refresh().await?;
+        if !run.walk.gate.objective().is_built_in() {
+            run.walk.gate.compare_with(&self.1.0, self.1.1);
+        }
         if status == Status::Converged {
             return Ok(status);
         }
-        run.refresh().await?;
         if status == Status::Stalled {
             run.measure_gap().await?;
             if run.has_converged().await? {

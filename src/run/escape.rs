@@ -4,91 +4,93 @@
 use super::gate::{Gate, Line};
 use crate::error::Result;
 use crate::face::{fence, layout::Layout};
-use crate::kernel::{dense, memory, vector::Vector};
+use crate::kernel::precision::{INFINITE, MAX_DRIFT};
+use crate::kernel::{dense, memory};
 
-/// A coordinate of this size is at infinity, as a bound of this size is.
-const INFINITE: f64 = 1e20;
-/// The point is looked at whenever it has grown by this factor, from the second time on.
-const GROWTH: f64 = 1e3;
-/// All that the solve has gained is rounding below this share of the curvature's terms.
-const ROUNDING: f64 = 1e-13;
-
-/// A gain below this share of the value, or of what has been gained, may come of rounding alone.
-const TRIFLE: f64 = 1e-10;
-/// A step that gains no more may enlarge a coordinate by this share only.
+/// A step with only a trifle to gain may enlarge a coordinate by this share.
 const CREEP: f64 = 1.0 / 16.0;
+/// A slope is real if it is this many times its rounding.
+const CLEAR: f64 = 4.0;
 
 #[derive(Default)]
 pub(super) struct Escape {
-    /// The value and the size at the start.
-    start: Option<(f64, f64)>,
-    next_size: f64,
+    first_value: Option<f64>,
+    /// The point, its value and its size when it was last looked at.
+    mark: (Vec<f64>, f64, f64),
     /// The slope of the last step that crept was real.
     is_trusted: bool,
 }
 
 impl Escape {
-    /// The longest step along the line, which is about as far as the fence, and
-    /// whether it is less because it must creep.
+    /// The longest step along the line, which is about as far as the fence, and whether it is less
+    /// because it must creep.
     ///
     /// Along a flat valley the gradient is mere rounding, which grows with the point and would
     /// drive it ever further. So a line with only a trifle to gain must stay near.
     pub(super) fn longest_step(&mut self, gate: &Gate, line: Line) -> (f64, bool) {
-        let own = || {
-            line.layout.own_coordinates().map(|i| (gate.point().z()[i], line.direction.values()[i]))
-        };
-        let longest = fence::radius(line.layout.size(gate.point().z()))
-            / own().fold(0.0, |most, (_, speed)| speed.abs().max(most));
-        let gained = self.start.map_or(0.0, |start| start.0 - gate.point().value());
-        if std::mem::take(&mut self.is_trusted)
-            || -line.slope * longest > TRIFLE * gained.max(gate.terms().weight())
-        {
+        let (z, value, speed) = (gate.point().z(), gate.point().value(), line.direction.values());
+        let longest = fence::radius(line.layout.size(z)) / line.layout.size(speed);
+        let gained = *self.first_value.get_or_insert(value) - value;
+        let is_trifle = -line.slope * longest <= MAX_DRIFT * gained.max(gate.terms().weight());
+        if std::mem::take(&mut self.is_trusted) || !is_trifle {
             return (longest, false);
         }
-        let creep = |(z, speed): (f64, f64)| {
-            (z.abs() + CREEP * (z.abs() + 1.0) - z * speed.signum()) / speed.abs()
+        let creep = |i: usize| {
+            (z[i].abs() + CREEP * (z[i].abs() + 1.0) - z[i] * speed[i].signum()) / speed[i].abs()
         };
-        (own().map(creep).fold(longest, f64::min), true)
+        (line.layout.own_coordinates().map(creep).fold(longest, f64::min), true)
     }
 
-    /// After a step that crept as far as it could: whether its slope is more than the gradient's
-    /// rounding, which shows when the point is rounded another way.
+    /// After a step that crept as far as it could: whether its slope is more than rounding.
     pub(super) async fn has_real_slope(
         &mut self,
         gate: &mut Gate,
         layout: &Layout,
-        direction: &Vector,
+        direction: &[f64],
     ) -> Result<bool> {
-        let (mut z, before) =
-            (memory::copied(gate.point().z())?, memory::copied(gate.point().cost())?);
-        for i in layout.own_coordinates() {
-            let nudged = z[i] * (1.0 + 8.0 * f64::EPSILON * dense::irregular(i as u64));
-            z[i] = if layout.clearance(i, z[i]).min(layout.clearance(i, nudged)) > 0.0 {
-                nudged
-            } else {
-                z[i]
-            };
-        }
-        gate.jump(layout, Some(&z), "the current point and near it").await?;
-        let (after, mut noise) = (gate.point().cost(), 0.0);
-        direction.for_each(|i, speed| noise += (speed * (after[i] - before[i])).abs());
-        self.is_trusted = -direction.dot(after) > 4.0 * noise;
+        let (slope, noise) = slope_and_noise(gate, layout, direction).await?;
+        self.is_trusted = -slope > CLEAR * noise;
         Ok(self.is_trusted)
     }
 
-    /// Whether the point has grown enough for another look.
-    pub(super) fn is_due(&mut self, value: f64, size: f64) -> bool {
-        let (_, first) = *self.start.get_or_insert((value, size.max(1.0)));
-        let is_due = size >= self.next_size.max(GROWTH * GROWTH * first);
-        if is_due {
-            self.next_size = 4.0 * size;
-        }
-        is_due
+    /// Whether the point has outgrown the fence that it had at the last look.
+    pub(super) fn is_due(&self, size: f64) -> bool {
+        self.mark.0.is_empty() || size >= fence::radius(self.mark.2)
     }
 
-    /// Whether the point is at infinity, or its way there is a ray as far as the precision can
-    /// tell: had it any curvature, the value would have fallen by a fair share of `scale`.
-    pub(super) fn is_complete(&self, value: f64, size: f64, scale: f64) -> bool {
-        size >= INFINITE || self.start.is_some_and(|start| start.0 - value <= ROUNDING * scale)
+    /// Whether the value still falls along the way from the last look, at a point that is far
+    /// beyond any finite bound, or so large that rounding is about to hide that.
+    pub(super) async fn is_complete(&mut self, gate: &mut Gate, layout: &Layout) -> Result<bool> {
+        let (z, value) = (memory::copied(gate.point().z())?, gate.point().value());
+        let size = layout.size(&z);
+        let (mut way, before, _) = std::mem::replace(&mut self.mark, (z, value, size));
+        way.iter_mut().zip(&self.mark.0).for_each(|(way, z)| *way = z - *way);
+        if way.is_empty()
+            || dense::dot(&way, gate.point().cost()) >= (value - before).min(0.0) / 16.0
+        {
+            return Ok(false);
+        }
+        let (slope, noise) = slope_and_noise(gate, layout, &way).await?;
+        Ok(size >= INFINITE * INFINITE.sqrt() || -slope <= fence::radius(0.0) * CLEAR * noise)
     }
+}
+
+/// Rounds the point another way, and returns the slope along `direction` there and how far that
+/// has moved its terms. The point must have been evaluated.
+async fn slope_and_noise(
+    gate: &mut Gate,
+    layout: &Layout,
+    direction: &[f64],
+) -> Result<(f64, f64)> {
+    let (mut z, mut change) =
+        (memory::copied(gate.point().z())?, memory::copied(gate.point().cost())?);
+    for i in layout.own_coordinates() {
+        let nudged = z[i] * (1.0 + 8.0 * f64::EPSILON * dense::irregular(i as u64));
+        if layout.clearance(i, z[i]).min(layout.clearance(i, nudged)) > 0.0 {
+            z[i] = nudged;
+        }
+    }
+    gate.jump(layout, Some(&z), "the current point and near it").await?;
+    dense::add_scaled(&mut change, -1.0, gate.point().cost());
+    Ok((dense::dot(direction, gate.point().cost()), dense::dot_and_terms(direction, &change).1))
 }

@@ -10,6 +10,7 @@ use super::walls::Walls;
 use crate::error::{ErrorKind, Result};
 use crate::face::{layout::Layout, residual::Residual, tangent::Tangent};
 use crate::kernel::bounded::{self, Snap};
+use crate::kernel::precision::SINGLE;
 use crate::kernel::vector::Vector;
 use crate::objective::evaluator::Evaluator;
 
@@ -172,6 +173,14 @@ impl Gate {
     /// Whether the values and gradients so far agree with convexity.
     pub(super) fn is_convex(&self) -> bool {
         self.is_convex
+    }
+
+    /// Holds an earlier point and its value against the tangent at this one, which is evaluated.
+    pub(super) fn compare_with(&mut self, z: &[f64], value: f64) {
+        let tangent = bounded::gap(self.point.cost(), z, self.point.z());
+        let doubt =
+            self.terms.doubt() + self.clear_change() + SINGLE * (tangent.terms + value.abs());
+        self.is_convex &= value >= self.point.value() + tangent.value - doubt;
     }
 
     pub(super) fn deny_convexity(&mut self) {

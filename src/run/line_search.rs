@@ -48,6 +48,8 @@ pub(crate) struct Step {
     pub(crate) blocked: bool,
     /// What the slopes say that it gained, or would have had the gate passed it.
     pub(super) gain: f64,
+    /// It ended well short of the line's minimiser, and shows nothing of what is left to gain.
+    pub(super) is_cut_short: bool,
     /// It met a point where the objective is not finite.
     pub(super) met_infinity: bool,
 }
@@ -148,6 +150,7 @@ impl LineSearch {
                 && self.acts_as_quadratic(line, probe)
                 && (best - step).abs() > EXACT * EXACT * best;
             if is_bet && self.can_infer(gate, best / step) {
+                outcome.is_cut_short = best == search.limit;
                 return Ok(if gate.bet(line, probe, best)? {
                     outcome.ending(line, best)
                 } else {
@@ -160,7 +163,7 @@ impl LineSearch {
             let is_rounding = furthest * probe.slope.abs().max(-line.slope) <= probe.grain;
             // A predicted step that met a wall stays well clear of it, for the next to find its way.
             let is_short_of_wall =
-                outcome.met_infinity && search.guess.is_some() && probe.slope <= 0.0;
+                bracket.is_first_short_of_wall() && search.guess.is_some() && probe.slope <= 0.0;
             let is_at_end =
                 is_short_of_wall || (step == search.limit && (probe.slope <= 0.0 || best == step));
             least = least.min(probe.change);
@@ -169,6 +172,8 @@ impl LineSearch {
                 && is_lowest
                 && (is_flat || is_rounding || is_at_end || line.curvature.is_some())
             {
+                outcome.is_cut_short =
+                    step == search.limit || !(is_flat || is_rounding || line.curvature.is_some());
                 return Ok(if gate.pass(line)? { outcome.ending(line, step) } else { outcome });
             }
             // A search from an inferred point that goes wrong tells against the inference.
@@ -217,7 +222,7 @@ impl Step {
 
     /// A move other than along a line, which shows nothing of what is left to gain.
     pub(crate) fn leap() -> Self {
-        Self { length: 1.0, blocked: true, ..Self::default() }
+        Self { length: 1.0, is_cut_short: true, ..Self::default() }
     }
 
     pub(crate) fn ending(self, line: Line, length: f64) -> Self {

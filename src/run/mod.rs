@@ -244,19 +244,9 @@ impl Run {
     async fn settle(&mut self) -> Flow {
         let goes_on = |_| !self.limits.is_pressed(&self.settings);
         self.walk.settle(self.vertices.domain_mut(), goes_on).await?;
-        if !self.vertices.domain().fence.is_needed() {
-            return Ok(());
-        }
-        let (value, size) = (self.point().value(), self.layout().size(self.point().z()));
-        if self.walk.escape().is_due(value, size) && !self.layout().is_bounded() {
-            self.refresh().await?;
-            self.measure_gap().await?;
-            self.certificate
-                .measure_scale((&mut self.walk.gate, &mut self.vertices, &mut self.direction), 0.0)
-                .await?;
-            if self.walk.escape().is_complete(value, size, self.certificate.scale()) {
-                return Err(Halt::Done(Status::Unbounded));
-            }
+        let layout = self.vertices.layout();
+        if !layout.is_bounded() && self.walk.has_escaped(layout).await? {
+            return Err(Halt::Done(Status::Unbounded));
         }
         Ok(())
     }

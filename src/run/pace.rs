@@ -69,8 +69,7 @@ impl Pace {
         self.gained += gain;
         if self.gained > precision * terms.weight() {
             (self.restful, self.gained) = (0, 0.0);
-        } else if !step.blocked {
-            // A step that a bound cut short shows nothing of what is left to gain.
+        } else if !step.is_cut_short {
             self.restful += 1;
         }
 

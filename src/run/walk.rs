@@ -44,10 +44,6 @@ impl Walk {
         &mut self.pace
     }
 
-    pub(super) fn escape(&mut self) -> &mut Escape {
-        &mut self.escape
-    }
-
     pub(crate) fn steps(&self) -> u64 {
         self.steps
     }
@@ -133,6 +129,15 @@ impl Walk {
         }
     }
 
+    /// Whether the point has run off along a ray.
+    pub(super) async fn has_escaped(&mut self, layout: &Layout) -> Result<bool> {
+        if !self.escape.is_due(layout.size(self.gate.point().z())) {
+            return Ok(false);
+        }
+        self.refresh(layout).await?;
+        self.escape.is_complete(&mut self.gate, layout).await
+    }
+
     /// Starts on the line along `direction`, unless it shows a built-in quadratic to break its promise.
     pub(crate) fn aim<'a>(
         &mut self,
@@ -172,8 +177,8 @@ impl Walk {
         let mut step = self.search.along(&mut self.gate, line, search).await?;
         if step.length >= creep {
             self.refresh(layout).await?;
-            if !self.escape.has_real_slope(&mut self.gate, layout, direction).await? {
-                step.gain = 0.0;
+            if !self.escape.has_real_slope(&mut self.gate, layout, direction.values()).await? {
+                (step.gain, step.is_cut_short) = (0.0, false);
             }
         }
         let is_drop = step.blocked && !matches!(search.kind, StepKind::Forward | StepKind::InFace);

@@ -90,15 +90,14 @@ impl Engine {
             self.is_not_convex |= error.kind() == ErrorKind::NotConvex;
             if error.kind() == ErrorKind::Panic {
                 self.state = State::default();
-                self.course.run().walk.atoms.discard();
+                self.course.keep_decomposition(false)?;
             }
             drop(without_panic(self.course.salvage(error.kind())).await);
         }
         // The solve is over, so a log that fails now takes nothing from it.
         drop(without_panic(self.course.end(&outcome)).await);
         if self.has_point && method.stores_vertices() {
-            let walk = &mut self.course.run().walk;
-            walk.atoms.ensure(walk.gate.point().z())?;
+            self.course.keep_decomposition(true)?;
         }
         outcome
     }
@@ -110,11 +109,11 @@ impl Engine {
             self.course.forget_objective(false);
         }
         if !method.stores_vertices() {
-            self.course.run().walk.atoms.discard();
+            self.course.keep_decomposition(false)?;
         }
         self.evaluate_start().await?;
         let course = &mut self.course;
-        let status = match method.minimise(course.run(), &mut self.state).await {
+        let status = match method.minimise(course.set_off()?, &mut self.state).await {
             Err(Halt::Done(status)) => course.conclude(status).await?,
             Err(Halt::Failed(error)) => return Err(error),
         };

@@ -7,6 +7,8 @@ use crate::run::course::Course;
 
 /// The most vertices that are averaged in search of a point off the boundary.
 const MAX_VERTICES: usize = 1000;
+/// The most leaps towards a corner, each halfway to the fence and so at least twice as far out.
+const MAX_LEAPS: usize = 32;
 /// A coordinate that centring leaves with less than this share of the clearance it was given is
 /// held at its bound by the constraints, or nearly so.
 const SQUEEZED: f64 = 1e-6;
@@ -48,7 +50,7 @@ pub(super) async fn move_inside(course: &mut Course, may_stay: bool) -> Result<(
     let is_complete = average_vertices(course, &mut z, 0.0).await?;
     let layout = &mut course.domain().layout;
     for (i, &z) in z.iter().enumerate().filter(|_| is_complete) {
-        if layout.clearance(i, z) == 0.0 && layout.lower[i] < layout.upper[i] {
+        if layout.clearance(i, z) == 0.0 {
             layout.pin(i, z)?;
         }
     }
@@ -60,22 +62,36 @@ pub(super) async fn move_inside(course: &mut Course, may_stay: bool) -> Result<(
     if has_pins && course.refused_value().is_nan() {
         // As written, x log x is NaN at 0, though its limit is 0.
         for i in memory::collected(course.layout().pinned())? {
-            z[i] = if z[i] == 0.0 && course.layout().pinned_at_lower(i) { HAIR } else { z[i] };
+            z[i] = if z[i] == 0.0 { HAIR } else { z[i] };
             course.domain().layout.pin(i, z[i])?;
         }
         if try_at(course, &z).await? {
             return Ok(());
         }
     }
-    // The objective's domain may end short of the bounds, as that of log x does in [-1, 3].
-    let mut cost = memory::zeros(z.len())?;
-    course
-        .layout()
-        .own_coordinates()
-        .for_each(|i| cost[i] = if course.layout().has_faces() { -1.0 } else { 1.0 });
-    let vertex = cheapest(course, Some(&z), &cost).await?;
-    dense::interpolate(&mut z, vertex.values(), 0.5);
-    course.move_start(&z).await
+    // The objective may be finite only far from the origin, or on one side of it.
+    let (mut cost, mut ends) = (memory::zeros(z.len())?, [memory::copied(&z)?, z]);
+    for (end, sign) in
+        ends.iter_mut().zip([if course.layout().has_faces() { -1.0 } else { 0.0 }, 1.0])
+    {
+        course
+            .layout()
+            .own_coordinates()
+            .for_each(|i| cost[i] = sign * (2.0 + dense::irregular(i as u64)));
+        for _ in 0..if sign == 0.0 { 0 } else { MAX_LEAPS } {
+            let vertex = cheapest(course, Some(end), &cost).await?;
+            let is_last = !course.domain().fence.is_needed();
+            dense::interpolate(end, vertex.values(), 0.5);
+            if try_at(course, end).await? {
+                return Ok(());
+            } else if is_last || course.limits().is_pressed(&course.settings()) {
+                break;
+            }
+        }
+    }
+    let [mut middle, other] = ends;
+    dense::interpolate(&mut middle, &other, 0.5);
+    course.move_start(&middle).await
 }
 
 async fn cheapest(course: &mut Course, centre: Option<&[f64]>, cost: &[f64]) -> Result<Vector> {

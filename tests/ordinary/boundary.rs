@@ -68,7 +68,6 @@ fn an_entropy_with_its_limit_takes_an_upper_bound_of_0() {
 }
 
 #[test]
-#[ignore = "refused as not finite: a variable with equal bounds is never moved off 0"]
 fn an_entropy_as_written_takes_an_upper_bound_of_0() {
     is_solved_with_an_upper_bound_of_0(&entropies(&[0.0; 3])[0]);
 }
@@ -116,7 +115,6 @@ fn square_roots_leave_a_start_where_their_slope_is_infinite() {
 }
 
 #[test]
-#[ignore = "stalls far from the minimum, with an entry of 4e-34"]
 fn square_roots_leave_a_start_where_their_slope_is_huge() {
     square_roots_are_solved_from([1e-300, 1e-100, 1.0]);
 }

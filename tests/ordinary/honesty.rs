@@ -51,7 +51,6 @@ fn a_callback_that_contradicts_convexity_along_a_step_gets_no_bound() {
 }
 
 #[test]
-#[ignore = "claims a bound of -0.9 for a minimum of -1.1: only the ends of one step are compared"]
 fn a_callback_that_contradicts_convexity_across_steps_gets_no_bound() {
     // The value at the start is -0.025, and the tangent at (1, -1) puts it above 0.53.
     let answer = solve(&between(2, -1.0, 1.0), &saddle()[0], Some(&[0.3, -0.2]), &[]);

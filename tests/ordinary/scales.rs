@@ -33,7 +33,6 @@ fn exponentials_that_overflow_within_the_set_are_minimised() {
 }
 
 #[test]
-#[ignore = "converges at the start: tiny steps count as rest, and the scale is taken up the wall"]
 fn exponentials_that_overflow_within_a_hundredth_of_the_start_are_minimised() {
     // Each term is least, at 1, where its exponent is 0.
     let design = [vec![-1e5, 2.0], vec![-2e5, -1.0], vec![1e5, 1.0]];
@@ -47,7 +46,6 @@ fn exponentials_that_overflow_within_a_hundredth_of_the_start_are_minimised() {
 }
 
 #[test]
-#[ignore = "converges at a value of 5000: the scale grows with the radius, which has no fence"]
 fn a_generous_ball_does_not_loosen_the_tolerance_of_another_factor() {
     let factors = [cube(1, 1e3), Polytope::l1_ball(2, 1e9).unwrap()];
     let distance = Objective::distance(&[100.0, 1.0, 2.0]).unwrap();
@@ -117,14 +115,12 @@ fn columns_in_far_apart_units_are_fitted_in_a_generous_box() {
 }
 
 #[test]
-#[ignore = "a coefficient that passes 1e6 is taken for a ray"]
 fn columns_in_far_apart_units_are_fitted_without_bounds() {
     columns_in_far_apart_units_are_fitted_on(&between(3, 0.0, INF));
     columns_in_far_apart_units_are_fitted_on(&between(3, -INF, INF));
 }
 
 #[test]
-#[ignore = "an intercept that passes 1e6 is taken for a ray"]
 fn a_line_is_fitted_to_unix_times() {
     let design: Vec<_> = (0..50).map(|k| vec![1.0, 1.7e9 + 60.0 * f64::from(k)]).collect();
     let minutes: Vec<f64> = (0..50).map(f64::from).collect();
