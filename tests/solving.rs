@@ -245,3 +245,34 @@ fn progress_sees_each_iterate_once_with_a_falling_value_and_a_true_bound() {
         }
     }
 }
+
+/// Without its dyadic opening, `auto` takes four times as many.
+#[test]
+fn a_cube_behind_a_face_oracle_takes_few_evaluations() {
+    let (n, rng) = (1000, &mut Rng::with_seed(0));
+    let oracle = |cost: &[f64], face: Option<&[u8]>, vertex: &mut [f64]| {
+        for (i, vertex) in vertex.iter_mut().enumerate() {
+            *vertex = f64::from(
+                face.map_or(0, |face| face[i]) == 2
+                    || (cost[i] < 0.0 && face.is_none_or(|face| face[i] == 0)),
+            );
+        }
+        Ok(())
+    };
+    let cube =
+        dicg::Polytope::oracle(&vec![0.0; n], &vec![1.0; n], OracleKind::Faces, true, oracle);
+    let target: Vec<f64> =
+        (0..n).map(|i| if i < 100 { rng.f64() } else { f64::from(rng.bool()) }).collect();
+    let start = (0..n).map(|_| f64::from(rng.bool())).collect();
+    let problem = Problem {
+        set: Set::built_in("cube", cube, 1.0),
+        function: Function::distance_to(&target),
+        start,
+    };
+    let outcome = problem.solve("auto", &[("gap_abs", 1e-7), ("gap_rel", 0.0)]).unwrap();
+    assert!(
+        outcome.status == Status::Converged && outcome.evaluations < 100,
+        "{}",
+        outcome.evaluations
+    );
+}

@@ -5,6 +5,7 @@ use super::conditional_gradient::conditional_gradient;
 use super::dyadic::dyadic_opening;
 use super::face_monotone::face_monotone;
 use super::steps::FastSteps;
+use crate::progress::StepKind;
 use crate::run::{Flow, Outcome, Run};
 
 /// The length of the first round. Each is twice as long as the last.
@@ -72,9 +73,7 @@ impl Auto {
             if !std::mem::replace(&mut self.was_at_rest, run.walk.pace().is_at_rest())
                 && self.was_at_rest
             {
-                // A step of another kind may find what these cannot, such as an entry that is
-                // far too near a wall to move at their speed.
-                conditional_gradient(run, &mut 1).await?;
+                take_forward_steps(run).await?;
             }
             (self.mark, self.waited) = match self.mark {
                 _ if run.walk.pace().idle() > 2 => return Ok(()),
@@ -95,5 +94,18 @@ impl Auto {
 
     fn round_length(&self) -> u64 {
         FIRST_ROUND << self.rounds.min(40)
+    }
+}
+
+/// At rest: a step of another kind may find what fast steps cannot, such as an entry that is far
+/// too near a wall to move at their speed. Goes on for as long as each halves the gap.
+async fn take_forward_steps(run: &mut Run) -> Flow {
+    let mut before = f64::INFINITY;
+    loop {
+        run.forward_vertex().await?;
+        let has_halved = run.gap() < std::mem::replace(&mut before, run.gap()) / 2.0;
+        if !has_halved || !run.step_forward(StepKind::Forward).await?.moved() {
+            return Ok(());
+        }
     }
 }

@@ -67,7 +67,8 @@ impl Pace {
         self.idle = if step.moved() { 0 } else { self.idle + 1 };
         let gain = (step.gain - terms.grain()).max(0.0);
         self.gained += gain;
-        if self.gained > precision * terms.weight() {
+        let is_gain = self.gained > precision * terms.weight();
+        if is_gain {
             (self.restful, self.gained) = (0, 0.0);
         } else if !step.is_cut_short {
             self.restful += 1;
@@ -85,7 +86,7 @@ impl Pace {
         let is_belied = self.promised > 1e3 * f64::EPSILON * value.abs();
         let so_far = self.last_progress as f64;
         self.waited += 1.0
-            / if is_belied || self.is_restful() || step.gain <= terms.gain_of(TINY_STEP) {
+            / if is_belied || !is_gain || step.gain <= terms.gain_of(TINY_STEP) {
                 PATIENCE_NEAR_ROUNDING + so_far / 4.0
             } else {
                 PATIENCE + 3.0 * so_far
