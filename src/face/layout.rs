@@ -39,7 +39,6 @@ pub(crate) struct Layout {
     /// Each inner coordinate's natural size, where the equalities show that they differ widely;
     /// otherwise empty.
     pub(crate) units: Vec<f64>,
-    least_unit: f64,
     /// The coordinates that [`Layout::pin`] has fixed, with the bounds they had.
     pinned: Vec<(usize, f64, f64)>,
 }
@@ -65,13 +64,8 @@ impl Layout {
             dimension: user.end,
             lifted,
             units: vec![],
-            least_unit: 1.0,
             pinned: vec![],
         })
-    }
-
-    pub(super) fn with_units(self, units: Vec<f64>) -> Self {
-        Self { least_unit: units.iter().copied().reduce(f64::min).unwrap_or(1.0), units, ..self }
     }
 
     pub(crate) fn unit(&self, i: usize) -> f64 {
@@ -132,19 +126,6 @@ impl Layout {
 
     pub(crate) fn is_bounded(&self) -> bool {
         self.blocks.iter().all(|block| block.shape.is_bounded())
-    }
-
-    /// A change of any coordinate that is mere rounding beside `step` along `direction`. What
-    /// is rounding for a coordinate in large units may break the rows of one in small units.
-    pub(crate) fn rounding_of(&self, step: f64, direction: &Vector) -> f64 {
-        let mut size = 0.0_f64;
-        if self.units.is_empty() {
-            size = direction.max_abs();
-        } else {
-            direction.for_each(|i, entry| size = size.max(entry.abs() / self.units[i]));
-            size *= self.least_unit;
-        }
-        2.0 * f64::EPSILON * step * size
     }
 
     /// The name of the first factor that is not 2-level.

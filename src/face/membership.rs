@@ -4,13 +4,9 @@ use super::layout::{Block, Layout};
 use super::residual::Residual;
 use super::tangent::Tangent;
 use crate::error::{Result, fail};
+use crate::kernel::precision::{MAX_DRIFT, MENDABLE};
 use crate::kernel::{dense, memory};
 use crate::polytope::lift::Lift;
-
-/// A start may be off by this much, relative to its size: what sums in single precision lose.
-const START_TOLERANCE: f64 = 1e-5;
-/// A start that cannot be repaired is still taken if it is this close, the promise made for iterates.
-const GOOD_ENOUGH: f64 = 1e-11;
 
 impl Block {
     /// Embeds the block's part of `x` in `z`, and returns how far from `x` that point maps back.
@@ -74,15 +70,15 @@ impl Layout {
                 Lift::Points(points) => dense::max_abs(points.values),
                 _ => 0.0,
             };
-            if missed > START_TOLERANCE * extent || !error.is_finite() {
+            if missed > MENDABLE * extent || !error.is_finite() {
                 return refuse(missed.max(error));
             }
             let size = terms.max(dense::max_abs(&z[inner.clone()]));
             for i in inner.clone() {
                 let (lower, upper, beyond) =
                     (self.lower[i], self.upper[i], self.beyond_bound(z, i));
-                let allowed = START_TOLERANCE
-                    * if (upper - lower).is_finite() { upper - lower } else { size };
+                let allowed =
+                    MENDABLE * if (upper - lower).is_finite() { upper - lower } else { size };
                 if beyond > allowed + f64::from(f32::EPSILON) * z[i].abs().min(f64::MAX) {
                     let index = user.start + (i - inner.start);
                     if matches!(shape.lift(), Lift::Leading) && index < user.end {
@@ -96,7 +92,7 @@ impl Layout {
                 }
                 z[i] = z[i].clamp(lower, upper);
             }
-            if error > START_TOLERANCE * terms {
+            if error > MENDABLE * terms {
                 return refuse(error);
             }
             exact &= residual.measure(block, z)?.error() <= residual.rounding();
@@ -104,7 +100,7 @@ impl Layout {
         if !exact {
             Tangent::new(self)?.restore(self, z)?;
             for block in &self.blocks {
-                if residual.measure(block, z)?.share() > GOOD_ENOUGH {
+                if residual.measure(block, z)?.share() > MAX_DRIFT {
                     let (name, error) = (block.shape.name(), residual.error());
                     fail!(
                         Invalid,

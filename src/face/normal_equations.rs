@@ -4,10 +4,9 @@
 use crate::error::Result;
 use crate::kernel::cholesky::Cholesky;
 use crate::kernel::compressed::SparseLines;
+use crate::kernel::precision::DRIFT;
 use crate::kernel::{dense, memory};
 
-/// A pivot below this is what rounding leaves of a row that depends on the earlier ones.
-const DEPENDENT: f64 = 256.0 * f64::EPSILON;
 /// Beyond this many rows a dense factor takes longer than the oracle calls it is meant to save,
 const MAX_DENSE_ROWS: usize = 1000;
 /// and so do more than this many steps of conjugate gradients, as on a long, thin network.
@@ -139,7 +138,7 @@ impl NormalEquations {
                 }
             }
         }
-        factor.factorise(DEPENDENT);
+        factor.factorise(2.0 * DRIFT);
         self.multipliers.copy_from_slice(&self.residual);
         factor.solve(&mut self.multipliers);
         dense::first_not_finite(&self.multipliers).is_none()

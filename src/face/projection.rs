@@ -3,10 +3,9 @@
 
 use super::normal_equations::{Columns, NormalEquations};
 use crate::kernel::dense;
+use crate::kernel::precision::ROUNDING;
 use crate::polytope::shape::Equalities;
 
-/// A residual within this share of a row's terms is rounding.
-const ROUNDING: f64 = 8.0 * f64::EPSILON;
 /// Enough accuracy for a solve that only shapes a direction, or whose held entries may yet change.
 pub(super) const ROUGH: f64 = 1e-3;
 /// Newton's method and its line search each take a handful of passes, or are abandoned after this.

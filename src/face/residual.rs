@@ -2,7 +2,7 @@
 
 use super::layout::Block;
 use crate::error::Result;
-use crate::kernel::{dense, memory};
+use crate::kernel::{dense, memory, precision::ROUNDING};
 use crate::polytope::shape::Equalities;
 
 /// A row whose terms have all but vanished still carries the rounding of its neighbours, so it
@@ -31,7 +31,7 @@ impl Residual {
             Equalities::Sum(total) => {
                 let (sum, terms) = dense::sum_and_terms(z);
                 // A plain sum is quick, and in most cases shows that nothing is missing.
-                let is_plain = (total - sum).abs() <= 16.0 * f64::EPSILON * terms;
+                let is_plain = (total - sum).abs() <= ROUNDING * terms;
                 let sum = if is_plain { sum } else { dense::exact_sum(z.iter().copied()) };
                 memory::assign(&mut self.entries, &[total - sum])?;
                 self.size = terms.max(total.abs());

@@ -6,32 +6,32 @@
 use super::layout::Layout;
 use crate::error::Result;
 use crate::kernel::memory;
+use crate::kernel::precision::INFINITE;
 use crate::polytope::shape::Equalities;
 
 /// Units that differ by less than this factor are more likely chance than a choice of units.
 const TELLING_SPREAD: f64 = 100.0;
-/// Units are kept within this factor of 1, so that their squares are far from overflow.
-const MAX_UNIT: f64 = 1e30;
 
 /// The layout with its units, which only steps need.
-pub(super) fn measured(layout: Layout) -> Result<Layout> {
+pub(super) fn measured(mut layout: Layout) -> Result<Layout> {
     let mut units = Vec::new();
     for block in &layout.blocks {
         let Equalities::Rows { columns, .. } = block.shape.equalities() else { continue };
         let unit = |k: usize| {
             let largest = columns.line(k).fold(0.0, |most, entry| entry.1.abs().max(most));
-            (largest > 0.0).then(|| largest.recip().clamp(MAX_UNIT.recip(), MAX_UNIT))
+            (largest > 0.0).then(|| largest.recip().clamp(INFINITE.recip(), INFINITE))
         };
         let known = || (0..block.inner.len()).filter_map(unit);
-        let (least, most) = (known().fold(MAX_UNIT, f64::min), known().fold(0.0, f64::max));
+        let (least, most) = (known().fold(INFINITE, f64::min), known().fold(0.0, f64::max));
         if most >= TELLING_SPREAD * least {
             memory::resize(&mut units, layout.width(), 1.0)?;
             for (k, i) in block.inner.clone().enumerate() {
                 let range = Some(layout.upper[i] - layout.lower[i]).filter(|&range| range > 0.0);
                 units[i] =
-                    unit(k).unwrap_or(most).min(range.unwrap_or(MAX_UNIT)).max(MAX_UNIT.recip());
+                    unit(k).unwrap_or(most).min(range.unwrap_or(INFINITE)).max(INFINITE.recip());
             }
         }
     }
-    Ok(layout.with_units(units))
+    layout.units = units;
+    Ok(layout)
 }

@@ -40,14 +40,6 @@ impl std::ops::AddAssign for Gap {
     }
 }
 
-/// When a coordinate that moves towards a bound is put exactly on it: when the distance left is
-/// at most `relative` times its move, plus `absolute`.
-#[derive(Clone, Copy)]
-pub(crate) struct Snap {
-    pub(crate) relative: f64,
-    pub(crate) absolute: f64,
-}
-
 /// What [`advance`] found.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Placed {
@@ -88,10 +80,10 @@ fn room_of(x: f64, direction: f64, lower: f64, upper: f64) -> f64 {
 
 /// The new coordinate, and how far beyond the snap it would have passed its bound.
 #[inline(always)]
-fn advanced(x: f64, change: f64, lower: f64, upper: f64, snap: Snap) -> (f64, f64) {
+fn advanced(x: f64, change: f64, lower: f64, upper: f64, snap: f64) -> (f64, f64) {
     let bound = if change > 0.0 { upper } else { lower };
     let left = (bound - x).abs() - change.abs();
-    let near = if change == 0.0 { 0.0 } else { snap.relative * change.abs() + snap.absolute };
+    let near = snap * change.abs();
     (if left <= near { bound } else { x + change }, -left - near)
 }
 
@@ -122,7 +114,7 @@ simd! {
     }
 
     fn dense_advance(
-        x: &[f64], step: f64, direction: &[f64], bounds: Bounds<'_>, snap: Snap, out: &mut [f64],
+        x: &[f64], step: f64, direction: &[f64], bounds: Bounds<'_>, snap: f64, out: &mut [f64],
     ) -> Placed {
         let (mut moved, mut beyond) = ([0.0; LANES], [0.0; LANES]);
         map_by_lanes([x, direction, bounds.lower, bounds.upper], out, |lane, [x, d, lower, upper]| {
@@ -208,13 +200,14 @@ pub(crate) fn room(x: &[f64], direction: &Vector, bounds: Bounds) -> f64 {
     rooms.fold(f64::INFINITY, smaller)
 }
 
-/// Writes `x + step * direction`, never beyond a bound.
+/// Writes `x + step * direction`, never beyond a bound. A coordinate that ends within `snap` times
+/// its move from one is put on it.
 pub(crate) fn advance(
     x: &[f64],
     step: f64,
     direction: &Vector,
     bounds: Bounds,
-    snap: Snap,
+    snap: f64,
     out: &mut [f64],
 ) -> Placed {
     let d = direction.values();

@@ -7,7 +7,7 @@ use crate::Polytope;
 use crate::error::Result;
 use crate::face::layout::Layout;
 use crate::kernel::bounded::TIE;
-use crate::kernel::bounded::{self, Snap};
+use crate::kernel::bounded::{self};
 use crate::kernel::{dense, memory, vector::Vector};
 use crate::progress::StepKind;
 use crate::run::Outcome;
@@ -143,13 +143,12 @@ impl Weights {
         }
 
         self.next.copy_from_slice(&run.walk.atoms.weights);
-        let snap = Snap { relative: TIE, absolute: 0.0 };
         bounded::advance(
             &run.walk.atoms.weights,
             step.length,
             &self.direction,
             bounds,
-            snap,
+            TIE,
             &mut self.next,
         );
         dense::set_scaled(&mut run.walk.atoms.weights, 1.0 / dense::sum(&self.next), &self.next);

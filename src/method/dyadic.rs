@@ -6,8 +6,6 @@ use crate::run::gate::{Gate, Line};
 use crate::run::line_search::Step;
 use crate::run::{Flow, Run};
 
-/// A step this short changes no coordinate of ordinary size.
-const SHORTEST: f64 = f64::EPSILON / 16.0;
 /// On the grid, a moving coordinate ends on its bound or a whole step from it. So whatever is
 /// within this share of the trial's move is rounding, as bounds that are not dyadic leave.
 const GRID_SNAP: f64 = 0.25;
@@ -44,11 +42,11 @@ async fn dyadic_step(run: &mut Run, size: &mut f64, test: Test) -> Flow {
         Line { snap: GRID_SNAP, ..run.walk.aim(run.vertices.layout(), &run.direction, &settings)? };
 
     let mut trial = *size;
-    while trial >= SHORTEST && !decreases(&mut run.walk.gate, line, trial, test).await? {
+    while trial >= f64::EPSILON && !decreases(&mut run.walk.gate, line, trial, test).await? {
         trial /= 2.0;
     }
     let mut step = Step::refused();
-    if trial >= SHORTEST && run.walk.gate.pass(line)? {
+    if trial >= f64::EPSILON && run.walk.gate.pass(line)? {
         (*size, step) = (trial, Step::default().ending(line, trial / 2.0));
     }
     run.walk.gate.forget_trials();

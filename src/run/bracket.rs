@@ -1,10 +1,7 @@
 //! Chooses the next trial of a line search from those so far.
 
 use super::gate::Probe;
-
-/// The nearest that a search goes to a wall, as a share of the way there. Nearer, the coordinate
-/// would be put on it.
-const NEAREST_WALL: f64 = 1e-12;
+use crate::kernel::bounded::TIE;
 
 /// The minimiser lies beyond `low`, which the gate would pass, and before `high` if there is one.
 pub(super) struct Bracket {
@@ -33,9 +30,10 @@ impl Bracket {
         if self.is_walled { -(-step / self.limit).ln_1p() } else { step }
     }
 
+    /// Stays far enough from a wall for no coordinate to be put on it.
     fn step_at(&self, position: f64) -> f64 {
         if self.is_walled {
-            -self.limit * (-position).exp_m1().max(NEAREST_WALL - 1.0)
+            -self.limit * (-position).exp_m1().max(10.0 * TIE - 1.0)
         } else {
             position.min(self.limit)
         }

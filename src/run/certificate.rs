@@ -2,11 +2,11 @@
 
 use super::gate::Gate;
 use super::settings::Settings;
-use super::terms::DRIFT;
 use super::vertices::Vertices;
 use crate::error::{Result, fail};
 use crate::face::fence;
 use crate::kernel::bounded::Gap;
+use crate::kernel::precision::DRIFT;
 use crate::kernel::{dense, vector::Vector};
 
 /// The scale is the least curvature over a share of the way to the vertex: first this one, which is

@@ -5,24 +5,18 @@
 //! trial; a built-in objective answers from its model, and updates its gradient as the step passes.
 
 use super::point::Point;
-use super::terms::{DRIFT, Terms};
+use super::terms::Terms;
 use super::walls::Walls;
 use crate::error::{ErrorKind, Result};
 use crate::face::{layout::Layout, residual::Residual, tangent::Tangent};
-use crate::kernel::bounded::{self, Snap};
-use crate::kernel::precision::SINGLE;
+use crate::kernel::bounded;
+use crate::kernel::precision::{DRIFT, MAX_DRIFT, SINGLE};
 use crate::kernel::vector::Vector;
 use crate::objective::evaluator::Evaluator;
 
-/// A trial that cannot be put back on the equalities is refused beyond this share of their terms,
-/// well within the 1e-10 that callbacks are promised.
-pub(super) const MAX_DRIFT: f64 = 1e-11;
 /// A gradient that is only ever updated gathers rounding. It is evaluated after this many steps,
-const STEPS_PER_REFRESH: u32 = 1000;
 /// and once the value has lost half its digits to cancellation.
-const HALF_THE_DIGITS: f64 = 1e-8;
-/// Terms that cancel inside the caller's code may leave this share of the largest value passed.
-const HIDDEN_NOISE: f64 = 1e-12;
+const STEPS_PER_REFRESH: u32 = 1000;
 
 /// Where the point's value and gradient come from.
 #[derive(Clone, Copy, PartialEq)]
@@ -153,9 +147,10 @@ impl Gate {
         self.terms
     }
 
-    /// A change of the value that no rounding explains, even in terms that cannot be seen.
+    /// A change of the value that no rounding explains, even in terms that cancel unseen inside the
+    /// caller's code. Those are taken to be no larger than the largest value that has passed.
     pub(crate) fn clear_change(&self) -> f64 {
-        self.terms.least_noise() + HIDDEN_NOISE * self.largest.max(self.point.value().abs())
+        self.terms.least_noise() + 8.0 * DRIFT * self.largest.max(self.point.value().abs())
     }
 
     pub(super) fn is_evaluated(&self) -> bool {
@@ -267,7 +262,7 @@ impl Gate {
     /// Whether the value and the gradient have been carried along for too long.
     pub(super) fn is_worn(&self) -> bool {
         matches!(self.source, Source::Updated(steps, value)
-            if steps >= STEPS_PER_REFRESH || self.point.value().abs() < HALF_THE_DIGITS * value.abs())
+            if steps >= STEPS_PER_REFRESH || self.point.value().abs() < f64::EPSILON.sqrt() * value.abs())
     }
 
     /// Replaces an updated or inferred gradient by an evaluated one. Returns whether that lost a
@@ -346,9 +341,7 @@ impl Gate {
     fn place(&mut self, line: Line, step: f64) -> Result<Option<bool>> {
         let Line { layout, direction, .. } = line;
         self.set_trial_aside(layout)?;
-        // What rounding leaves of a coordinate that ties with the blocking one goes with it.
-        let absolute = if step >= line.room { layout.rounding_of(step, direction) } else { 0.0 };
-        let (snap, z) = (Snap { relative: line.snap, absolute }, self.trial.z_mut());
+        let (snap, z) = (line.snap, self.trial.z_mut());
         let placed = bounded::advance(self.point.z(), step, direction, layout.bounds(), snap, z);
         // A search stays within its room, and passes a bound by rounding at most. A step of fixed
         // size that had to be held back has broken the equalities.
@@ -420,8 +413,7 @@ impl Gate {
         // A convex function lies above its tangents at both ends.
         let doubt = terms.doubt() + self.clear_change();
         let is_belied = |[first, last]: [f64; 2]| {
-            (first - probe.change).max(probe.change - last)
-                > doubt + f64::from(f32::EPSILON) * last.abs()
+            (first - probe.change).max(probe.change - last) > doubt + SINGLE * last.abs()
         };
         if self.source == Source::Evaluated
             && (!probe.passes || is_belied([step * line.slope, step * probe.slope]))

@@ -32,11 +32,6 @@ pub(crate) struct Search {
     /// A trial step is taken if it shrinks the slope by this factor. Any search looser than the
     /// paper's may also infer the minimiser of a quadratic from one trial.
     pub(crate) tolerance: f64,
-    /// The longest step is preferred once the minimiser is at least this share of it.
-    pub(crate) reach: f64,
-    /// The direction may matter although its slope is lost in rounding, as it moves entries that
-    /// are tiny beside the others.
-    pub(crate) is_faint: bool,
 }
 
 /// The step that a search took.
@@ -64,29 +59,17 @@ impl Search {
     /// The paper's search, along a difference of vertices.
     pub(crate) fn exact(kind: StepKind) -> Self {
         let (limit, leak) = (f64::INFINITY, f64::EPSILON);
-        Self {
-            kind,
-            room: None,
-            limit,
-            leak,
-            guess: None,
-            tolerance: EXACT,
-            reach: 1.0,
-            is_faint: false,
-        }
+        Self { kind, room: None, limit, leak, guess: None, tolerance: EXACT }
     }
 
-    /// A search along a direction whose whole length is likely to be right. One that `lands` on
-    /// bounds there is worth taking even if it is a little too long.
-    pub(crate) fn predicted(kind: StepKind, lands: bool) -> Self {
-        let reach = if lands { 1.0 / (1.0 + PREDICTED * PREDICTED) } else { 1.0 };
-        Self { guess: Some(1.0), tolerance: PREDICTED, reach, ..Self::exact(kind) }
+    /// A search along a direction whose whole length is likely to be right.
+    pub(crate) fn predicted(kind: StepKind) -> Self {
+        Self { guess: Some(1.0), tolerance: PREDICTED, ..Self::exact(kind) }
     }
 
     /// The step to take on a line of this slope and curvature.
     fn best(&self, slope: f64, curvature: f64) -> f64 {
-        let minimiser = -slope / curvature.max(0.0).abs();
-        if minimiser >= self.reach * self.limit { self.limit } else { minimiser }
+        (-slope / curvature.max(0.0).abs()).min(self.limit)
     }
 }
 
@@ -113,9 +96,7 @@ impl LineSearch {
         line: Line<'_>,
         search: Search,
     ) -> Result<Step> {
-        let descends =
-            line.slope < if search.is_faint { line.slope_noise } else { -line.slope_noise };
-        if !(descends && search.limit > 0.0 && search.limit.is_finite()) {
+        if !(line.slope < -line.slope_noise && search.limit > 0.0 && search.limit.is_finite()) {
             return Ok(Step::default());
         }
         let squared_norm = line.direction.squared_norm();
@@ -159,8 +140,7 @@ impl LineSearch {
             }
             let is_flat =
                 probe.slope.abs() <= (-search.tolerance * line.slope).max(line.slope_noise);
-            let furthest = if search.is_faint { step } else { step.max(best) };
-            let is_rounding = furthest * probe.slope.abs().max(-line.slope) <= probe.grain;
+            let is_rounding = step.max(best) * probe.slope.abs().max(-line.slope) <= probe.grain;
             // A predicted step that met a wall stays well clear of it, for the next to find its way.
             let is_short_of_wall =
                 bracket.is_first_short_of_wall() && search.guess.is_some() && probe.slope <= 0.0;

@@ -12,8 +12,6 @@ const MAX_IDLE: u32 = 12;
 /// solve, because the rounds of Algorithm 4 do.
 const PATIENCE_NEAR_ROUNDING: f64 = 40.0;
 const PATIENCE: f64 = 2000.0;
-/// A step is near rounding if it moves the point by less than this share of itself.
-const TINY_STEP: f64 = 1e-12;
 /// The point is at rest once this many attempts, and an eighth of those before, gain nothing.
 const RESTFUL_STEPS: u64 = 4;
 
@@ -26,10 +24,8 @@ pub(crate) struct Pace {
     gained: f64,
     best_gap: Option<f64>,
     best_value: Option<f64>,
-    /// The attempt that last improved either, what the slopes have promised since, and the share
-    /// of the patience that is used up.
+    /// The attempt that last improved either, and the share of the patience used up since.
     last_progress: u64,
-    promised: f64,
     waited: f64,
 }
 
@@ -74,7 +70,6 @@ impl Pace {
             self.restful += 1;
         }
 
-        self.promised += gain;
         // An updated value may turn out to have been far too low.
         self.best_value = self.best_value.filter(|best| value - best <= gate.clear_change());
         if gain > 0.0
@@ -83,17 +78,13 @@ impl Pace {
             self.best_value = Some(value);
             return self.progress();
         }
-        let is_belied = self.promised > 1e3 * f64::EPSILON * value.abs();
         let so_far = self.last_progress as f64;
-        self.waited += 1.0
-            / if is_belied || !is_gain || step.gain <= terms.gain_of(TINY_STEP) {
-                PATIENCE_NEAR_ROUNDING + so_far / 4.0
-            } else {
-                PATIENCE + 3.0 * so_far
-            };
+        let patience =
+            if is_gain { PATIENCE + 3.0 * so_far } else { PATIENCE_NEAR_ROUNDING + so_far / 4.0 };
+        self.waited += patience.recip();
     }
 
     fn progress(&mut self) {
-        (self.last_progress, self.promised, self.waited) = (self.attempts, 0.0, 0.0);
+        (self.last_progress, self.waited) = (self.attempts, 0.0);
     }
 }

@@ -4,13 +4,7 @@
 
 use super::point::Point;
 use crate::kernel::dense;
-
-/// Sums of a few dozen terms lose this share of them.
-const ROUNDING: f64 = 16.0 * f64::EPSILON;
-/// Points are kept on the equalities to this share of their terms.
-pub(super) const DRIFT: f64 = 128.0 * f64::EPSILON;
-/// What an objective computed in single precision loses.
-const SINGLE: f64 = 8.0 * f32::EPSILON as f64;
+use crate::kernel::precision::{DRIFT, ROUNDING, SINGLE};
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Terms {
@@ -51,14 +45,9 @@ impl Terms {
         SINGLE * (self.value + self.first + self.second)
     }
 
-    /// What a step gains that moves the point by `share` of itself.
-    pub(super) fn gain_of(self, share: f64) -> f64 {
-        share * share * self.second
-    }
-
     /// What a step gains that only rounds the point another way.
     pub(super) fn grain(self) -> f64 {
-        self.gain_of(ROUNDING)
+        ROUNDING * ROUNDING * self.second
     }
 
     /// `|f|`, but for any large constant in it.

@@ -2,18 +2,15 @@
 
 use super::active_set::ActiveSet;
 use super::escape::Escape;
-use super::gate::{Gate, Line, MAX_DRIFT};
+use super::gate::{Gate, Line};
 use super::line_search::{LineSearch, Search, Step};
 use super::pace::Pace;
 use super::settings::Settings;
-use super::terms::DRIFT;
 use crate::error::{ErrorKind, Result, fail};
 use crate::face::{domain::Domain, layout::Layout, mix};
+use crate::kernel::precision::{DRIFT, MAX_DRIFT};
 use crate::kernel::{bounded, dense, memory, vector::Vector};
 use crate::progress::StepKind;
-
-/// Roundings of single steps add up like a random walk; this rate covers a million of them amply.
-const DRIFT_PER_STEP: f64 = f64::EPSILON / 64.0;
 
 pub(crate) struct Walk {
     pub(crate) gate: Gate,
@@ -197,7 +194,8 @@ impl Walk {
         self.pace.see_step(step, &self.gate, settings.gap_rel.powi(2).max(f64::EPSILON));
         if step.moved() {
             let may_drift = !self.atoms.is_empty() || !layout.knows_equalities();
-            let drift = (self.drift + step.length * search.leak).max(0.0) + DRIFT_PER_STEP;
+            // Roundings of single steps add up like a random walk; this rate covers a million amply.
+            let drift = (self.drift + step.length * search.leak).max(0.0) + f64::EPSILON / 64.0;
             (self.steps, self.last_step) = (self.steps + 1, search.kind);
             self.drift = if may_drift { drift } else { 0.0 };
             return Ok(());

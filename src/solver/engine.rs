@@ -3,6 +3,7 @@
 use super::{convexity, start};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::face::mix;
+use crate::kernel::precision::{MAX_DRIFT, MENDABLE};
 use crate::kernel::{dense, memory};
 use crate::method::{Method, State};
 use crate::objective::evaluator::Evaluator;
@@ -12,12 +13,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::{Pin, pin};
 use std::task::Poll;
 
-/// A start for the caller's face oracle is checked if it is a mix of at most this many vertices,
+/// A start for the caller's face oracle is checked if it is a mix of at most this many vertices.
 const START_VERTICES: usize = 128;
-/// and refused if it is further than this from that mix, relative to its size.
-const START_TOLERANCE: f64 = 1e-5;
-/// Nearer than this, it is kept as it is.
-const GOOD_ENOUGH: f64 = 1e-11;
 
 /// A suspended solve. It owns the engine and gives it back at the end, so dropping it is safe.
 pub(super) type Task = Pin<Box<dyn Future<Output = (Box<Engine>, Result<Status>)> + Send>>;
@@ -174,19 +171,17 @@ impl Engine {
         }
         let (start, goes_on) =
             (&memory::copied(self.course.point().z())?, |count| count < START_VERTICES);
-        let mix =
-            match mix::recomposed(self.course.domain(), start, START_TOLERANCE / 10.0, goes_on)
-                .await
-            {
-                Ok(Some(mix)) => mix,
-                Err(error) if error.kind() == ErrorKind::Oracle => {
-                    fail!(Oracle, "{error} (or the start is outside the polytope)")
-                }
-                outcome => return outcome.map(drop),
-            };
+        let mix = match mix::recomposed(self.course.domain(), start, MENDABLE / 10.0, goes_on).await
+        {
+            Ok(Some(mix)) => mix,
+            Err(error) if error.kind() == ErrorKind::Oracle => {
+                fail!(Oracle, "{error} (or the start is outside the polytope)")
+            }
+            outcome => return outcome.map(drop),
+        };
         let distance = start.iter().zip(&mix).fold(0.0, |most, (a, b)| (a - b).abs().max(most));
         let size = dense::max_abs(start);
-        if distance > START_TOLERANCE * size {
+        if distance > MENDABLE * size {
             (self.is_given, self.has_point) = (false, self.previous.is_some());
             if let Some(previous) = self.previous.take() {
                 self.course.start_at(|_, z| memory::assign(z, &previous))?;
@@ -196,7 +191,7 @@ impl Engine {
                 "the start is outside the oracle's polytope: the mix of vertices that should give it is {distance:.3e} away"
             );
         }
-        if distance > GOOD_ENOUGH * size {
+        if distance > MAX_DRIFT * size {
             self.course.start_at(|_, z| memory::assign(z, &mix))?;
         }
         Ok(())

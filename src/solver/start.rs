@@ -2,6 +2,7 @@
 
 use crate::error::{ErrorKind, Result};
 use crate::face::{layout::Layout, projection::Room, tangent::Tangent};
+use crate::kernel::precision::{HUGE, SINGLE};
 use crate::kernel::{dense, memory, vector::Vector};
 use crate::run::course::Course;
 
@@ -9,11 +10,6 @@ use crate::run::course::Course;
 const MAX_VERTICES: usize = 1000;
 /// The most leaps towards a corner, each halfway to the fence and so at least twice as far out.
 const MAX_LEAPS: usize = 32;
-/// A coordinate that centring leaves with less than this share of the clearance it was given is
-/// held at its bound by the constraints, or nearly so.
-const SQUEEZED: f64 = 1e-6;
-/// As good as 0 for every constraint, yet with a finite logarithm.
-const HAIR: f64 = 1e-300;
 
 /// Puts the point near the origin where bounds may be generous, if `is_near`, and else on a vertex.
 pub(super) async fn find(course: &mut Course, is_near: bool) -> Result<()> {
@@ -60,9 +56,9 @@ pub(super) async fn move_inside(course: &mut Course, may_stay: bool) -> Result<(
         return Ok(());
     }
     if has_pins && course.refused_value().is_nan() {
-        // As written, x log x is NaN at 0, though its limit is 0.
+        // As written, x log x is NaN at 0, though its limit is 0. For any constraint, this is 0 too.
         for i in memory::collected(course.layout().pinned())? {
-            z[i] = if z[i] == 0.0 { HAIR } else { z[i] };
+            z[i] = if z[i] == 0.0 { HUGE.powi(-2) } else { z[i] };
             course.domain().layout.pin(i, z[i])?;
         }
         if try_at(course, &z).await? {
@@ -107,7 +103,8 @@ async fn try_at(course: &mut Course, z: &[f64]) -> Result<bool> {
 }
 
 /// Gives each coordinate about the mean clearance, and then returns to the equalities as a barrier
-/// would. If that fails, `z` is left as it was.
+/// would. One that is left next to none is held by the constraints, and goes onto its bound. If
+/// that fails, `z` is left as it was.
 fn centre(layout: &Layout, z: &mut [f64]) -> Result<()> {
     let spare = |i: usize| layout.clearance(i, z[i]).min(z[i].abs()) / layout.unit(i);
     let mut inside = memory::copied(z)?;
@@ -126,14 +123,14 @@ fn centre(layout: &Layout, z: &mut [f64]) -> Result<()> {
     tangent.select(layout, |i| reach(i) > 0.0, |i| reach(i) * layout.unit(i));
     tangent.set_rooms(|i| {
         let room = layout.room(i, inside[i]);
-        Room { walls: [-room.least, room.most].map(|distance| (1.0 - SQUEEZED) / distance), ..room }
+        Room { walls: [-room.least, room.most].map(|distance| (1.0 - SINGLE) / distance), ..room }
     });
     if tangent.correct(layout, &mut inside)? {
         for (i, inside) in inside.iter_mut().enumerate() {
             let bounds = [layout.lower[i], layout.upper[i]];
             *inside = bounds
                 .into_iter()
-                .find(|bound| (*inside - bound).abs() <= SQUEEZED * margin[i])
+                .find(|bound| (*inside - bound).abs() <= SINGLE * margin[i])
                 .unwrap_or(*inside);
         }
         if tangent.restore(layout, &mut inside)? {

@@ -5,7 +5,7 @@
 //! calls, and only then searches along their sum.
 
 use crate::kernel::bounded::TIE;
-use crate::kernel::bounded::{self, FREE, Snap};
+use crate::kernel::bounded::{self, FREE};
 use crate::kernel::{memory, vector::Vector};
 use crate::progress::StepKind;
 use crate::run::Flow;
@@ -74,7 +74,7 @@ impl DropChain {
         });
         let leak = f64::EPSILON * (1.0 + length);
         let step =
-            run.line_search(Search { leak, ..Search::predicted(StepKind::Pairwise, true) }).await?;
+            run.line_search(Search { leak, ..Search::predicted(StepKind::Pairwise) }).await?;
         if step.blocked {
             self.streak += links - 1;
         }
@@ -87,11 +87,7 @@ impl DropChain {
         let best = -direction.dot(&self.cost) / (self.curvature * direction.squared_norm());
         let room = bounded::room(&self.end, direction, bounds);
         (0.0 < room && room < best).then(|| {
-            let snap = Snap {
-                relative: TIE,
-                absolute: run.vertices.layout().rounding_of(room, direction),
-            };
-            bounded::advance(&self.end, room, direction, bounds, snap, &mut self.next);
+            bounded::advance(&self.end, room, direction, bounds, TIE, &mut self.next);
             self.end.copy_from_slice(&self.next);
             direction.add_to(&mut self.cost, room * self.curvature);
             self.sum.add_scaled(room, direction);

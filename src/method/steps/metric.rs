@@ -12,20 +12,18 @@ use crate::kernel::{dense, memory};
 /// Older steps, and older evidence, fade by this factor for each new one.
 const FADE: f64 = 0.7;
 /// The learnt metric fits the next step somewhat better even where it helps nothing, as that step
-/// resembles the last. So it must win by more than this, in the logarithm.
+/// resembles the last. So it must win by more than this, in the logarithm, and the evidence must be as
+/// large before the choice changes.
 const HANDICAP: f64 = 1.0;
-/// The learnt metric is taken up when the evidence is above this, and given up below its negative.
-const EVIDENCE: f64 = 1.5;
 /// A coordinate along which no curvature shows gains this factor in mobility with each step.
 const MAX_LEAP: f64 = 1e3;
 
 #[derive(Clone, Copy, Default)]
 struct Estimate {
-    /// Fading sums of the squares of the coordinate's move and of its gradient's change, and of
-    /// their product, each over the step's curvature.
+    /// Fading sums of the squares of the coordinate's move and of its gradient's change, each
+    /// over the step's curvature.
     moved: f64,
     felt: f64,
-    agreed: f64,
     /// 0 until it has moved.
     mobility: f64,
     /// From its wall when all this was found; 0 if it had none.
@@ -92,10 +90,7 @@ impl Metric {
         if !self.is_learnt {
             return self.plain * layout.unit(i) * layout.unit(i);
         }
-        // What a coordinate does on its own is not to be scaled down for what the others do together.
-        let Estimate { moved, felt, agreed, .. } = self.estimates[i];
-        let own = if wall.is_some() { agreed / (moved.sqrt() * felt.sqrt()) } else { 0.0 };
-        self.learnt(layout, i, wall) * self.fit.max(own)
+        self.fit * self.learnt(layout, i, wall)
     }
 
     fn learnt(&self, layout: &Layout, i: usize, wall: Option<f64>) -> f64 {
@@ -142,7 +137,7 @@ impl Metric {
             let gain = (plain[0] * plain[1] / (foretold[0] * foretold[1])).ln() - HANDICAP;
             self.evidence = FADE * self.evidence + if gain.is_finite() { gain } else { 0.0 };
             self.is_learnt =
-                has_walls || self.evidence > if self.is_learnt { -EVIDENCE } else { EVIDENCE };
+                has_walls || self.evidence > if self.is_learnt { -HANDICAP } else { HANDICAP };
         }
     }
 }
@@ -162,7 +157,6 @@ impl Estimate {
             change = if secant.change == 0.0 { change } else { secant.change };
         }
         self.moved = FADE * self.moved * stretch * stretch + step * (step / curvature);
-        self.agreed = FADE * self.agreed * stretch + step * (change / curvature);
         self.felt = FADE * self.felt + change * (change / curvature);
         let ratio = self.moved.sqrt() / self.felt.sqrt();
         let known = if self.mobility > 0.0 { self.mobility * stretch } else { secant.mobility };

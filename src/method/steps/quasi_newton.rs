@@ -8,6 +8,7 @@ use super::metric::{Metric, Secant};
 use super::secants::Secants;
 use crate::error::Result;
 use crate::face::{fence, layout::Layout, projection::Room, tangent::Tangent};
+use crate::kernel::precision::{HUGE, SINGLE};
 use crate::kernel::{bounded, dense, memory, vector::Vector};
 use crate::progress::StepKind;
 use crate::run::line_search::{Search, Step};
@@ -18,10 +19,7 @@ use crate::run::walls::Walls;
 const FEWEST_JOINING: usize = 8;
 /// A bent step that does not descend is tried again this much shorter, up to this many times.
 const RETREAT: f64 = 1.0 / 8.0;
-const ATTEMPTS: usize = 3;
-/// A step leaves at least this share of the way to a wall. A coordinate that wants to go much
-/// further is held back by no entropy or logarithm, so its wall is in doubt.
-const LEAST_LEFT: f64 = 1e-6;
+const ATTEMPTS: i32 = 3;
 /// A coordinate goes no nearer to its wall once it adds less than this share of its terms to the gap.
 const NEGLIGIBLE: f64 = 1e-24;
 
@@ -45,9 +43,6 @@ pub(crate) struct QuasiNewton {
     gradient: Vec<f64>,
     predicted: Vec<f64>,
     step: Vec<f64>,
-    /// The share of the predicted step that may be bent. It shrinks when bending misleads.
-    trust: f64,
-    is_bent: bool,
     residual: f64,
 }
 
@@ -68,12 +63,12 @@ impl Place<'_> {
             .min_by(|a, b| a.abs().total_cmp(&b.abs()))
     }
 
-    /// `nearest` is as close to a wall as the coordinate need go.
+    /// `nearest` is as close to a wall as the coordinate need go. A step also leaves it enough of
+    /// its distance for that to keep most of its digits.
     fn room(self, i: usize, nearest: f64) -> Room {
         let (mut room, [below, above]) = (self.layout.room(i, self.z[i]), self.walls.of(i));
-        let nearest =
-            nearest.max(4.0 * f64::EPSILON * self.z[i].abs()).max(f64::MIN_POSITIVE.sqrt());
-        let usable = |distance: f64| (distance - nearest.max(LEAST_LEFT * distance)).max(0.0);
+        let nearest = nearest.max(4.0 * f64::EPSILON * self.z[i].abs()).max(HUGE.recip());
+        let usable = |distance: f64| (distance - nearest.max(SINGLE * distance)).max(0.0);
         if below && room.least < 0.0 {
             (room.walls[0], room.least) = (-room.least.recip(), -usable(-room.least));
         }
@@ -96,8 +91,6 @@ impl QuasiNewton {
             gradient: memory::with_capacity(width)?,
             predicted: memory::with_capacity(width)?,
             step: memory::with_capacity(width)?,
-            trust: 1.0,
-            is_bent: false,
             residual: f64::INFINITY,
         })
     }
@@ -137,20 +130,21 @@ impl QuasiNewton {
         }
         out.clear();
         self.tangent.members().iter().zip(&self.step).for_each(|(&i, &step)| *out.entry(i) = step);
-        let mut search = Search::predicted(StepKind::Conjugate, self.is_bent);
+        let mut search = Search::predicted(StepKind::Conjugate);
         if place.walls.exist() {
             let room = bounded::room(place.z, out, place.layout.bounds());
-            (search.limit, search.is_faint) = ((0.9 * room).max(1.0), true);
+            search.limit = (0.9 * room).max(1.0);
         }
         Ok(Some(search))
     }
 
-    /// The walls, by coordinate and side, that the last proposal wished to go far beyond.
+    /// The walls, by coordinate and side, that the last proposal wished to go so far beyond that
+    /// no entropy or logarithm can be holding it back.
     pub(crate) fn doubted_walls(&self) -> impl Iterator<Item = (usize, usize)> {
         let members = self.tangent.members().iter().zip(self.tangent.rooms()).zip(&self.predicted);
         members.filter_map(|((&i, room), &wish)| {
             let side = usize::from(wish < 0.0);
-            (room.walls[side] * wish.abs() * LEAST_LEFT > 1.0).then_some((i, side))
+            (room.walls[side] * wish.abs() * SINGLE > 1.0).then_some((i, side))
         })
     }
 
@@ -159,11 +153,8 @@ impl QuasiNewton {
         if !step.moved() {
             self.secants.clear();
             self.metric.forget_size();
-            self.trust = 1.0;
             return Ok(());
         }
-        let misled = self.is_bent && !step.blocked;
-        self.trust = (self.trust * if misled { step.length.max(RETREAT) } else { 2.0 }).min(1.0);
         dense::scale(&mut self.step, step.length);
         self.gradient.clear();
         self.gradient.extend(self.tangent.members().iter().map(|&i| place.cost[i] - self.cost[i]));
@@ -291,15 +282,13 @@ impl QuasiNewton {
 
     /// Sets `step` to a feasible direction of descent on the members, if there is one.
     fn shape_step(&mut self, place: Place) -> Result<bool> {
-        let mobility = |i: usize| Self::mobility(&self.metric, place, i);
-        self.secants.follow(place.layout, &mut self.tangent, mobility)?;
+        self.secants.follow(place.layout, &mut self.tangent)?;
         self.pack(place);
         if place.walls.exist() {
             self.secants.keep_local(self.tangent.rooms());
         }
         while !self.bend(place) {
             if self.secants.is_empty() {
-                self.trust = 1.0;
                 return Ok(false);
             }
             self.secants.clear();
@@ -317,23 +306,15 @@ impl QuasiNewton {
             return false;
         }
         self.step.resize(self.predicted.len(), 0.0);
-        for _ in 0..ATTEMPTS {
-            dense::set_scaled(&mut self.step, -self.trust, &self.predicted);
-            let is_feasible = self.tangent.confine(place.layout, &mut self.step);
-            if is_feasible && (f64::MIN..0.0).contains(&dense::dot(&self.step, &self.gradient)) {
-                let lands = |(room, &step): (&Room, &f64)| {
-                    step != 0.0
-                        && (step == room.least || step == room.most)
-                        && room.walls[usize::from(step > 0.0)] == 0.0
-                };
-                self.is_bent = self.tangent.rooms().iter().zip(&self.step).any(lands);
-                return true;
+        for attempt in 0..ATTEMPTS {
+            dense::set_scaled(&mut self.step, -RETREAT.powi(attempt), &self.predicted);
+            if self.tangent.confine(place.layout, &mut self.step) {
+                let slope = dense::dot(&self.step, &self.gradient);
+                // If the bounds that the point is on leave no move, a shorter one is no better.
+                if (f64::MIN..=0.0).contains(&slope) {
+                    return slope < 0.0;
+                }
             }
-            if is_feasible && dense::max_abs(&self.step) == 0.0 {
-                // The bounds that the point is on leave no move, however short.
-                return false;
-            }
-            self.trust = (RETREAT * self.trust).max(f64::EPSILON);
         }
         false
     }

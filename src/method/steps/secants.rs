@@ -7,10 +7,6 @@ use crate::error::Result;
 use crate::face::{layout::Layout, projection::Room, tangent::Tangent};
 use crate::kernel::{dense, memory};
 
-/// When a coordinate leaves the face, a step that moved it is kept, without that part, unless the
-/// part would have this many times the step's own curvature.
-const MAX_LOST: f64 = 3.0;
-
 #[derive(Default)]
 struct Pair {
     step: Vec<f64>,
@@ -57,13 +53,9 @@ impl Secants {
         }
     }
 
-    /// Repacks the pairs over the tangent's members.
-    pub(super) fn follow(
-        &mut self,
-        layout: &Layout,
-        tangent: &mut Tangent,
-        mobility: impl Fn(usize) -> f64,
-    ) -> Result<()> {
+    /// Repacks the pairs over the tangent's members. Where that costs no solve with the rows, a
+    /// pair that moved a member that has left is kept without that part.
+    pub(super) fn follow(&mut self, layout: &Layout, tangent: &mut Tangent) -> Result<()> {
         if self.members == tangent.members() {
             return Ok(());
         }
@@ -72,25 +64,20 @@ impl Secants {
         if 2 * self.gone.len() <= self.len {
             (0..self.gone.len()).for_each(|k| self.eliminate(self.gone[k]));
         }
-        let (source, gone, simple) = (&self.source, &self.gone, layout.is_simple());
         let mut kept = 0;
         for k in 0..self.len {
             let pair = &mut self.pairs[k];
-            let lost: f64 =
-                gone.iter().map(|&k| pair.step[k] * pair.step[k] / mobility(self.members[k])).sum();
-            if lost > 0.0 && (!simple || lost > MAX_LOST * pair.curvature) {
+            let is_whole = self.gone.iter().all(|&k| pair.step[k] == 0.0);
+            if !is_whole && !layout.is_simple() {
                 continue;
             }
             self.spare.clear();
-            memory::reserve(&mut self.spare, source.len())?;
-            self.spare.extend(source.iter().map(|&k| pair.step.get(k).copied().unwrap_or(0.0)));
+            memory::reserve(&mut self.spare, self.source.len())?;
+            self.spare
+                .extend(self.source.iter().map(|&k| pair.step.get(k).copied().unwrap_or(0.0)));
             std::mem::swap(&mut self.spare, &mut pair.step);
             pair.pack_change(tangent.members())?;
-            if lost > 0.0 {
-                tangent.project(layout, &mut pair.step);
-                pair.curvature = dense::dot(&pair.step, &pair.change);
-            }
-            if pair.curvature > 0.0 {
+            if is_whole || (tangent.project(layout, &mut pair.step) && pair.is_mostly_left()) {
                 self.pairs.swap(kept, k);
                 kept += 1;
             }
@@ -178,8 +165,7 @@ impl Secants {
                         (0.0, 0.0, 0.0);
                 }
             }
-            let curvature = dense::dot(&pair.step, &pair.change);
-            if 2.0 * curvature > std::mem::replace(&mut pair.curvature, curvature) {
+            if pair.is_mostly_left() {
                 self.pairs.swap(kept, k);
                 kept += 1;
             }
@@ -208,6 +194,12 @@ impl Secants {
 }
 
 impl Pair {
+    /// After a part of the step has been taken out: whether most of its curvature is left.
+    fn is_mostly_left(&mut self) -> bool {
+        let curvature = dense::dot(&self.step, &self.change);
+        2.0 * curvature > std::mem::replace(&mut self.curvature, curvature)
+    }
+
     fn pack_change(&mut self, members: &[usize]) -> Result<()> {
         self.change.clear();
         memory::reserve(&mut self.change, members.len())?;
