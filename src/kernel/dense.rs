@@ -36,17 +36,17 @@ simd! {
     }
 
     /// For two points and their gradients, with `s` and `y` the differences: the sums of `|g x|`,
-    /// `|y x|` and `|y s|` where `s` is not 0. `x` and `g` are the first point's, but `x` counts as
-    /// at least epsilon.
-    pub(crate) fn secant_terms(points: [&[f64]; 2], gradients: [&[f64]; 2]) -> [f64; 3] {
-        let [mut first, mut response, mut work] = [[0.0; LANES]; 3];
+    /// `|y|`, `|y x|` and `|y s|` where `s` is not 0. `x` and `g` are the first point's.
+    pub(crate) fn secant_terms(points: [&[f64]; 2], gradients: [&[f64]; 2]) -> [f64; 4] {
+        let [mut first, mut change, mut response, mut work] = [[0.0; LANES]; 4];
         by_lanes([points[0], points[1], gradients[0], gradients[1]], |lane, [x, next, g, later]| {
-            let size = if next == x { 0.0 } else { x.abs() + f64::EPSILON };
-            first[lane] += g.abs() * size;
-            response[lane] += (later - g).abs() * size;
-            work[lane] += ((later - g) * (next - x)).abs();
+            let (g, y) = if next == x { (0.0, 0.0) } else { (g, (later - g).abs()) };
+            first[lane] += (g * x).abs();
+            change[lane] += y;
+            response[lane] += y * x.abs();
+            work[lane] += y * (next - x).abs();
         });
-        [total(first), total(response), total(work)]
+        [first, change, response, work].map(total)
     }
 
     /// `out = a * b`, entry by entry.

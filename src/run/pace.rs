@@ -61,7 +61,7 @@ impl Pace {
         let (value, terms) = (gate.record(), gate.terms());
         self.attempts += 1;
         self.idle = if step.moved() { 0 } else { self.idle + 1 };
-        let gain = (step.gain - terms.grain()).max(0.0);
+        let gain = (step.gain - terms.least_gain()).max(0.0);
         self.gained += gain;
         let is_gain = self.gained > precision * terms.weight();
         if is_gain {
@@ -79,8 +79,14 @@ impl Pace {
             return self.progress();
         }
         let so_far = self.last_progress as f64;
-        let patience =
-            if is_gain { PATIENCE + 3.0 * so_far } else { PATIENCE_NEAR_ROUNDING + so_far / 4.0 };
+        // Only slow progress earns the long patience. A gain so large that it should have shown in
+        // the value, or that it rivals the value's terms, and yet did not, is hidden rounding.
+        let most = (PATIENCE * f64::EPSILON * value.abs()).min(terms.weight() / PATIENCE);
+        let patience = if is_gain && gain <= most {
+            PATIENCE + 3.0 * so_far
+        } else {
+            PATIENCE_NEAR_ROUNDING + so_far / 4.0
+        };
         self.waited += patience.recip();
     }
 

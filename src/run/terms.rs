@@ -15,15 +15,19 @@ pub(super) struct Terms {
     /// About `x'Hx` without cancellation, or less: the change `y` of a gradient entry over a step
     /// `s` shows that its diagonal entry of `H` is at least `y^2 / s'y`.
     second: f64,
+    /// The same if each variable counts as at least epsilon.
+    floored: f64,
 }
 
 impl Terms {
     /// At `point`, as far as the way to `other` shows them.
     pub(super) fn at(point: &Point, other: &Point) -> Self {
-        let [first, response, work] =
+        let [first, change, response, work] =
             dense::secant_terms([point.z(), other.z()], [point.cost(), other.cost()]);
-        let second = Some(response * (response / work)).filter(|second| second.is_finite());
-        Self { value: point.value().abs(), first, second: second.unwrap_or(0.0) }
+        let [second, floored] = [response, response + f64::EPSILON * change].map(|response| {
+            Some(response * (response / work)).filter(|second| second.is_finite()).unwrap_or(0.0)
+        });
+        Self { value: point.value().abs(), first, second, floored }
     }
 
     pub(super) fn size(self) -> f64 {
@@ -48,6 +52,12 @@ impl Terms {
     /// What a step gains that only rounds the point another way.
     pub(super) fn grain(self) -> f64 {
         ROUNDING * ROUNDING * self.second
+    }
+
+    /// The same, or one that moves it by epsilon squared: a minimum at 0 is never reached to a
+    /// share of itself.
+    pub(super) fn least_gain(self) -> f64 {
+        ROUNDING * ROUNDING * self.floored
     }
 
     /// `|f|`, but for any large constant in it.
