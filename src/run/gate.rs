@@ -188,6 +188,10 @@ impl Gate {
         (self.has_lost_a_bet, self.walls) = (false, Walls::default());
     }
 
+    pub(super) fn forget_curvature(&mut self) {
+        self.terms = self.terms.local();
+    }
+
     /// The objective or its data may have changed, so nothing is known of the point.
     pub(super) fn forget_value(&mut self) {
         self.point.forget_objective();

@@ -44,6 +44,10 @@ impl Pace {
         self.restful >= RESTFUL_STEPS + (self.attempts - self.restful) / 8 || self.is_stuck()
     }
 
+    pub(super) fn is_half_stuck(&self) -> bool {
+        self.idle == MAX_IDLE / 2
+    }
+
     pub(super) fn is_stuck(&self) -> bool {
         self.idle >= MAX_IDLE || self.waited > 1.0
     }

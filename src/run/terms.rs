@@ -30,6 +30,11 @@ impl Terms {
         Self { value: point.value().abs(), first, second, floored }
     }
 
+    /// Without what was learnt from the way to another point.
+    pub(super) fn local(self) -> Self {
+        Self { second: 0.0, floored: 0.0, ..self }
+    }
+
     pub(super) fn size(self) -> f64 {
         self.value + self.first
     }

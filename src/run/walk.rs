@@ -200,6 +200,11 @@ impl Walk {
             self.drift = if may_drift { drift } else { 0.0 };
             return Ok(());
         }
+        if self.pace.is_half_stuck() {
+            // After a fall from a far steeper place, every step seems too short to matter.
+            self.gate.forget_curvature();
+            self.search = LineSearch::default();
+        }
         // A stale gradient may be the cause. Or the objective is broken, and that is an error.
         let was_evaluated = self.gate.is_evaluated();
         self.refresh(layout).await?;
