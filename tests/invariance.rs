@@ -47,11 +47,11 @@ fn fault(problem: &Planted, has_start: bool) -> Option<String> {
 }
 
 fn holds_after(restate: impl Fn(&mut Planted, &mut Rng)) {
-    holds_for(&FAMILIES, restate);
+    holds_for(&FAMILIES, 8, restate);
 }
 
-fn holds_for(families: &[Family], restate: impl Fn(&mut Planted, &mut Rng)) {
-    let seeds = std::env::var("DICG_SEEDS").map_or(8, |seeds| seeds.parse().unwrap());
+fn holds_for(families: &[Family], seeds: u64, restate: impl Fn(&mut Planted, &mut Rng)) {
+    let seeds = std::env::var("DICG_SEEDS").map_or(seeds, |seeds| seeds.parse().unwrap());
     let mut faults = Vec::new();
     for (family, shape) in families.iter().flat_map(|&family| SHAPES.map(|shape| (family, shape))) {
         for seed in 0..seeds {
@@ -101,12 +101,12 @@ fn shift(distance: f64) -> impl Fn(&mut Planted, &mut Rng) {
 fn shifting_the_origin_changes_nothing() {
     holds_after(shift(30.0));
     let tame = FAMILIES.into_iter().filter(|&family| family != Family::Exponential);
-    holds_for(&tame.collect::<Vec<_>>(), shift(1e4));
+    holds_for(&tame.collect::<Vec<_>>(), 8, shift(1e4));
 }
 
 #[test]
 fn shifting_the_origin_to_where_an_exponential_overflows_changes_nothing() {
-    holds_for(&[Family::Exponential], shift(1e4));
+    holds_for(&[Family::Exponential], 150, shift(1e4));
 }
 
 #[test]

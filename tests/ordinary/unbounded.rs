@@ -117,3 +117,19 @@ fn a_solve_converges_with_no_bound_where_no_point_has_a_zero_gradient() {
     answer.reaches(-4.0 * root / 3.0, 1e-14).is_at(&[root], 1e-8, 0.0);
     assert_eq!(answer.lower_bound, -INF);
 }
+
+#[test]
+fn a_fall_from_near_overflow_ends_soon_at_a_minimum_on_the_origin() {
+    // Each term exp(t) - t is least at 0, where the value is 1 and all else is rounding.
+    for seed in 0..10 {
+        let rng = &mut fastrand::Rng::with_seed(seed);
+        let mut draw = || (0..6).map(|_| 2.0 * rng.f64() - 1.0).collect::<Vec<_>>();
+        let (rows, way): (Vec<_>, _) = ((0..12).map(|_| draw()).collect(), draw());
+        let highest = rows.iter().map(|row| crate::problems::dot(row, &way)).fold(0.0, f64::max);
+        let start: Vec<_> = way.iter().map(|x| 600.0 * x / highest).collect();
+        let objective = regression(&rows, |_, t| (t.exp() - t, t.exp() - 1.0)).objective(6);
+        let answer = solve(&between(6, -INF, INF), &objective, Some(&start), &[]);
+        answer.reaches(12.0, 1e-12).is_at(&[0.0; 6], 1e-6, 0.0);
+        assert!(answer.evaluations <= 8000.0, "{}", answer.evaluations);
+    }
+}

@@ -132,6 +132,11 @@ impl Metric {
             dense::first_not_finite(&sizes).is_none() && sizes.iter().all(|&size| size > 0.0);
         if self.is_sized {
             [self.plain, self.typical, self.fit] = sizes;
+            if self.fit > MAX_LEAP * MAX_LEAP {
+                // All that was learnt belongs to a far steeper place, and would take long to fade.
+                self.estimates.fill(Estimate::default());
+                (self.typical, self.fit) = (self.plain, 1.0);
+            }
             // A step towards walls met less curvature than there is at its end.
             self.fit = self.fit.min(if has_walls { 1.0 } else { f64::MAX });
             let gain = (plain[0] * plain[1] / (foretold[0] * foretold[1])).ln() - HANDICAP;
