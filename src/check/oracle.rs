@@ -115,7 +115,7 @@ impl Examination {
             _ => FREE,
         }))?;
         let held = (spanning > 0).then_some(&face[..]);
-        exchange::now(self.domain.minimise(&self.cost, held, &mut self.vertex))?;
+        exchange::now(self.domain.minimise(None, &self.cost, held, &mut self.vertex))?;
 
         let (cost, vertex) = (memory::copied(&self.cost)?, memory::copied(self.vertex.values())?);
         let new = Answer { cost, face, vertex };

@@ -58,18 +58,9 @@ impl Domain {
         })
     }
 
-    /// The vertex of the polytope, or of a face, that minimises `cost`.
+    /// The vertex of the polytope, or of a face, that minimises `cost`; within the [`Fence`] round
+    /// `centre` if that is given.
     pub(crate) async fn minimise(
-        &mut self,
-        cost: &[f64],
-        face: Option<&[u8]>,
-        vertex: &mut Vector,
-    ) -> Result<()> {
-        self.minimise_near(None, cost, face, vertex).await
-    }
-
-    /// As [`Domain::minimise`], within the [`Fence`] round `centre` if that is given.
-    pub(crate) async fn minimise_near(
         &mut self,
         centre: Option<&[f64]>,
         cost: &[f64],
@@ -115,7 +106,7 @@ impl Domain {
         let mut negated = std::mem::take(&mut self.negated);
         memory::resize(&mut negated, cost.len(), 0.0)?;
         dense::set_scaled(&mut negated, -1.0, cost);
-        let outcome = self.minimise_near(centre, &negated, Some(face), vertex).await;
+        let outcome = self.minimise(centre, &negated, Some(face), vertex).await;
         self.negated = negated;
         outcome
     }
@@ -133,7 +124,7 @@ impl Domain {
             vertex.dense_mut().copy_from_slice(z);
             return Ok(Gap::default());
         }
-        self.minimise_near(is_near.then_some(z), cost, None, vertex).await?;
+        self.minimise(is_near.then_some(z), cost, None, vertex).await?;
         for (block, source) in self.layout.blocks.iter().zip(&mut self.sources) {
             if let Source::Foreign(interview) = source {
                 let inner = block.inner.clone();

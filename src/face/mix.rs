@@ -22,7 +22,7 @@ pub(crate) async fn recomposed(
     let (mut weight, size) = (1.0, dense::max_abs(z));
     bounded::face_of(z, domain.layout.bounds(), &mut face);
     for _ in (0..width + 2).take_while(|&count| goes_on(count)) {
-        domain.minimise_near(Some(z), &cost, Some(&face), &mut found).await?;
+        domain.minimise(Some(z), &cost, Some(&face), &mut found).await?;
         let (vertex, layout) = (found.values(), &domain.layout);
         // The shares of the vertex that bring a coordinate of the rest to each of its bounds.
         let limits = |i: usize| {

@@ -16,7 +16,7 @@ impl Polytope {
         let mut inner_cost = memory::zeros(domain.layout.width())?;
         let mut vertex = Vector::zeros(inner_cost.len())?;
         domain.layout.to_cost(cost, &mut inner_cost);
-        exchange::now(domain.minimise(&inner_cost, None, &mut vertex))?;
+        exchange::now(domain.minimise(None, &inner_cost, None, &mut vertex))?;
         let mut x = memory::zeros(cost.len())?;
         domain.layout.to_user(vertex.values(), &mut x);
         Ok(x)

@@ -3,8 +3,7 @@
 use super::pointer::{array, give, release};
 use crate::error::{Result, fail};
 use crate::kernel::compressed::{SparseLines, entry_count};
-use crate::kernel::require;
-use crate::kernel::{lines::Lines, memory};
+use crate::kernel::{lines::Lines, memory, require};
 use crate::objective::matrix::{Entries, Storage};
 use crate::{Matrix, Order};
 use libc::size_t;

@@ -4,8 +4,7 @@ use super::guard::guard;
 use super::matrix::{copy_dense, dicg_matrix};
 use super::pointer::{UserData, array, function, give, handle, optional, put, release, succeeded};
 use crate::error::Result;
-use crate::kernel::memory;
-use crate::kernel::require;
+use crate::kernel::{memory, require};
 use crate::{Matrix, Objective, Order};
 use libc::{c_void, size_t};
 

@@ -6,8 +6,7 @@ use super::pointer::{
 };
 use crate::error::{Result, fail};
 use crate::kernel::bounded::{AT_LOWER, AT_UPPER, FREE};
-use crate::kernel::memory;
-use crate::kernel::require;
+use crate::kernel::{memory, require};
 use crate::polytope::shape::OracleFn;
 use crate::{OracleKind, Polytope};
 use libc::{c_void, size_t};

@@ -2,8 +2,7 @@
 
 use super::pointer::{array, give, optional};
 use super::polytope::dicg_polytope;
-use crate::kernel::require;
-use crate::kernel::{compressed, memory};
+use crate::kernel::{compressed, memory, require};
 use crate::{Polytope, Result};
 use libc::size_t;
 use std::borrow::Cow;

@@ -2,8 +2,7 @@
 
 use crate::error::{Result, fail};
 use crate::kernel::compressed::Compressed;
-use crate::kernel::memory;
-use crate::kernel::require;
+use crate::kernel::{memory, require};
 
 /// Arc `a` leads from `tail[a]` to `head[a]`.
 #[derive(Clone, Copy)]

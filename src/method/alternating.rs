@@ -2,8 +2,7 @@
 
 use super::conditional_gradient::conditional_gradient;
 use super::face_monotone::face_monotone;
-use crate::run::Outcome;
-use crate::run::Run;
+use crate::run::{Outcome, Run};
 
 /// The place in the schedule.
 #[derive(Default)]

@@ -2,9 +2,8 @@
 
 use super::di_away::aim_away;
 use crate::progress::StepKind;
-use crate::run::Outcome;
 use crate::run::line_search::Search;
-use crate::run::{Flow, Run};
+use crate::run::{Flow, Outcome, Run};
 
 pub(super) async fn away(run: &mut Run) -> Outcome {
     loop {

@@ -1,8 +1,7 @@
 //! Algorithm 2: the classical conditional gradient method with line search.
 
 use crate::progress::StepKind;
-use crate::run::Outcome;
-use crate::run::{Flow, Run};
+use crate::run::{Flow, Outcome, Run};
 
 /// Takes `steps` steps, counting them down, or fewer if it cannot move.
 pub(super) async fn conditional_gradient(run: &mut Run, steps: &mut u64) -> Flow {

@@ -6,14 +6,12 @@ use super::steps::quasi_newton::{Place, QuasiNewton};
 use crate::Polytope;
 use crate::error::Result;
 use crate::face::layout::Layout;
-use crate::kernel::bounded::TIE;
-use crate::kernel::bounded::{self};
+use crate::kernel::bounded::{self, TIE};
 use crate::kernel::{dense, memory, vector::Vector};
 use crate::progress::StepKind;
-use crate::run::Outcome;
 use crate::run::line_search::Search;
 use crate::run::walls::Walls;
-use crate::run::{Flow, Run};
+use crate::run::{Flow, Outcome, Run};
 
 /// The oracle is asked again once the gap among the stored vertices is this share of its last one,
 const INNER_SHARE: f64 = 0.02;

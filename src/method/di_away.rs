@@ -2,9 +2,8 @@
 
 use crate::kernel::bounded;
 use crate::progress::StepKind;
-use crate::run::Outcome;
 use crate::run::line_search::{Search, Step};
-use crate::run::{Flow, Run};
+use crate::run::{Flow, Outcome, Run};
 
 pub(super) async fn di_away(run: &mut Run) -> Outcome {
     loop {

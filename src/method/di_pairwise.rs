@@ -1,9 +1,8 @@
 //! The paper's first baseline: decomposition-invariant pairwise steps with line search.
 
 use crate::progress::StepKind;
-use crate::run::Outcome;
-use crate::run::Run;
 use crate::run::line_search::Search;
+use crate::run::{Outcome, Run};
 
 pub(super) async fn di_pairwise(run: &mut Run) -> Outcome {
     loop {

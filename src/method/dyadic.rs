@@ -1,10 +1,9 @@
 //! Algorithm 1: pairwise steps whose size is a power of two that never grows, for 2-level polytopes.
 
 use crate::progress::StepKind;
-use crate::run::Outcome;
 use crate::run::gate::{Gate, Line};
 use crate::run::line_search::Step;
-use crate::run::{Flow, Run};
+use crate::run::{Flow, Outcome, Run};
 
 /// On the grid, a moving coordinate ends on its bound or a whole step from it. So whatever is
 /// within this share of the trial's move is rounding, as bounds that are not dyadic leave.

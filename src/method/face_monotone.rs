@@ -2,8 +2,7 @@
 
 use super::di_away::forward_or_away_step;
 use crate::progress::{Status, StepKind};
-use crate::run::Outcome;
-use crate::run::{Flow, Halt, Run};
+use crate::run::{Flow, Halt, Outcome, Run};
 
 /// On its own, the method looks at the gap over the whole polytope after this many steps.
 const STEPS_PER_GAP: u64 = 50;

@@ -2,9 +2,8 @@
 
 use super::{Formula, Model, Objective};
 use crate::error::Result;
-use crate::kernel::require;
 use crate::kernel::vector::Vector;
-use crate::kernel::{dense, memory};
+use crate::kernel::{dense, memory, require};
 use std::sync::Arc;
 
 impl Objective {

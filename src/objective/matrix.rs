@@ -3,9 +3,8 @@
 use crate::error::{Result, fail};
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::lines::Lines;
-use crate::kernel::require;
 use crate::kernel::vector::Vector;
-use crate::kernel::{dense, memory};
+use crate::kernel::{dense, memory, require};
 use ndarray::ArcArray2;
 use std::fmt;
 use std::sync::Arc;

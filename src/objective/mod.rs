@@ -10,8 +10,7 @@ pub(crate) mod quadratic;
 mod symmetry;
 
 use crate::error::{CallbackError, Result};
-use crate::kernel::require;
-use crate::kernel::{memory, vector::Vector};
+use crate::kernel::{memory, require, vector::Vector};
 use std::any::Any;
 use std::fmt;
 use std::sync::Arc;

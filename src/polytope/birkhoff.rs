@@ -4,10 +4,8 @@ use super::Polytope;
 use super::shape::{Equalities, Oracle, Shape};
 use crate::error::Result;
 use crate::kernel::compressed::Compressed;
-use crate::kernel::require;
-use crate::kernel::scale;
 use crate::kernel::vector::Slot;
-use crate::kernel::{dense, labels, memory};
+use crate::kernel::{dense, labels, memory, require, scale};
 use crate::linear::assignment::Assignment;
 use std::sync::Arc;
 

@@ -7,8 +7,7 @@ use super::{DATA_PRECISION, Polytope};
 use crate::error::{Result, fail};
 use crate::kernel::bounded::Bounds;
 use crate::kernel::dense::exact_sum;
-use crate::kernel::memory;
-use crate::kernel::require;
+use crate::kernel::{memory, require};
 use std::sync::Arc;
 
 impl Polytope {

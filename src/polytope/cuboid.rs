@@ -5,9 +5,8 @@ use super::constraints::Constraints;
 use super::shape::{Equalities, Oracle, Shape};
 use crate::error::{Result, fail};
 use crate::kernel::bounded::{self, AT_UPPER, Bounds, FREE, Gap};
-use crate::kernel::require;
 use crate::kernel::vector::Slot;
-use crate::kernel::{dense, memory};
+use crate::kernel::{dense, memory, require};
 use std::sync::Arc;
 
 impl Polytope {

@@ -7,8 +7,7 @@ use super::shape::{Equalities, Oracle, Shape};
 use super::simplex::SimplexOracle;
 use crate::error::{Result, fail};
 use crate::kernel::lines::Lines;
-use crate::kernel::require;
-use crate::kernel::{dense, memory};
+use crate::kernel::{dense, memory, require};
 use std::sync::Arc;
 
 impl Polytope {

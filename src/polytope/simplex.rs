@@ -6,9 +6,8 @@ use super::lift::{self, Lift};
 use super::shape::{Equalities, Oracle, Shape};
 use crate::error::Result;
 use crate::kernel::bounded::{self, FREE, Gap};
-use crate::kernel::dense;
-use crate::kernel::require;
 use crate::kernel::vector::Slot;
+use crate::kernel::{dense, require};
 use std::sync::Arc;
 
 impl Polytope {

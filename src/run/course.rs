@@ -21,8 +21,11 @@ use crate::progress::{Effort, Standing, Status};
 /// The vectors of inner width that a run allocates, rounded up.
 const VECTORS: usize = 12;
 
-/// The run, and the first point of its solve with the value there.
-pub(crate) struct Course(Run, (Vec<f64>, f64));
+pub(crate) struct Course {
+    run: Run,
+    /// The first point of the solve, and the value there.
+    first: (Vec<f64>, f64),
+}
 
 impl Course {
     pub(crate) fn new(
@@ -32,35 +35,31 @@ impl Course {
     ) -> Result<Self> {
         memory::available(VECTORS.saturating_mul(polytope.width()))?;
         let domain = Domain::new(polytope, exchange.clone())?;
-        Ok(Self(
-            Run {
-                walk: Walk::new(Gate::new(
-                    &domain.layout,
-                    Evaluator::new(objective, exchange.clone())?,
-                )?),
-                vertices: Vertices::new(domain)?,
-                direction: Vector::zeros(polytope.width())?,
-                settings: Settings::default(),
-                certificate: Certificate::default(),
-                limits: Limits::new(),
-                watch: Watch::new(exchange.clone()),
-            },
-            Default::default(),
-        ))
+        let gate = Gate::new(&domain.layout, Evaluator::new(objective, exchange.clone())?)?;
+        let run = Run {
+            walk: Walk::new(gate),
+            vertices: Vertices::new(domain)?,
+            direction: Vector::zeros(polytope.width())?,
+            settings: Settings::default(),
+            certificate: Certificate::default(),
+            limits: Limits::new(),
+            watch: Watch::new(exchange.clone()),
+        };
+        Ok(Self { run, first: Default::default() })
     }
 
     /// For a method to work on, from the start, which has been evaluated.
     pub(crate) fn set_off(&mut self) -> Result<&mut Run> {
         if !self.objective().is_built_in() {
-            memory::assign(&mut self.1.0, self.0.point().z())?;
+            memory::assign(&mut self.first.0, self.run.point().z())?;
         }
-        self.1.1 = self.point().value();
-        Ok(&mut self.0)
+        self.first.1 = self.point().value();
+        Ok(&mut self.run)
     }
 
     /// Starts a decomposition of the point if it `is_wanted`, and otherwise drops it.
     pub(crate) fn keep_decomposition(&mut self, is_wanted: bool) -> Result<()> {
-        let Walk { gate, atoms, .. } = &mut self.0.walk;
+        let Walk { gate, atoms, .. } = &mut self.run.walk;
         if !is_wanted {
             atoms.discard();
             return Ok(());
@@ -69,64 +68,68 @@ impl Course {
     }
 
     pub(crate) fn point(&self) -> &Point {
-        self.0.point()
+        self.run.point()
     }
 
     pub(crate) fn layout(&self) -> &Layout {
-        self.0.layout()
+        self.run.layout()
     }
 
     pub(crate) fn domain(&mut self) -> &mut Domain {
-        self.0.vertices.domain_mut()
+        self.run.vertices.domain_mut()
     }
 
     pub(crate) fn objective(&self) -> &Evaluator {
-        self.0.walk.gate.objective()
+        self.run.walk.gate.objective()
     }
 
     pub(crate) fn atoms(&self) -> &ActiveSet {
-        &self.0.walk.atoms
+        &self.run.walk.atoms
     }
 
     pub(crate) fn settings(&self) -> Settings {
-        self.0.settings
+        self.run.settings
     }
 
     pub(crate) fn settings_mut(&mut self) -> &mut Settings {
-        &mut self.0.settings
+        &mut self.run.settings
     }
 
     pub(crate) fn limits(&self) -> &Limits {
-        &self.0.limits
+        &self.run.limits
     }
 
     pub(crate) fn watch(&mut self) -> &mut Watch {
-        &mut self.0.watch
+        &mut self.run.watch
     }
 
     pub(crate) fn iterations(&self) -> u64 {
-        self.0.walk.steps()
+        self.run.walk.steps()
     }
 
     pub(crate) fn oracle_effort(&self) -> Effort {
-        self.0.vertices.domain().effort
+        self.run.vertices.domain().effort
     }
 
     pub(crate) fn scale(&self) -> f64 {
-        self.0.certificate.scale()
+        self.run.certificate.scale()
     }
 
     /// The bound on the present point's error; infinite if none is known.
     pub(crate) fn bound(&self) -> f64 {
-        if self.is_convex() { self.0.certificate.bound(&self.0.walk.gate) } else { f64::INFINITY }
+        if self.is_convex() {
+            self.run.certificate.bound(&self.run.walk.gate)
+        } else {
+            f64::INFINITY
+        }
     }
 
     pub(crate) fn is_convex(&self) -> bool {
-        self.0.is_convex()
+        self.run.is_convex()
     }
 
     pub(crate) fn deny_convexity(&mut self) {
-        self.0.walk.gate.deny_convexity();
+        self.run.walk.gate.deny_convexity();
     }
 
     /// Makes the feasible point that `write` leaves the start of the next solve, unless it fails.
@@ -134,7 +137,7 @@ impl Course {
         &mut self,
         write: impl FnOnce(&Layout, &mut Vec<f64>) -> Result<()>,
     ) -> Result<()> {
-        let Run { walk, vertices, .. } = &mut self.0;
+        let Run { walk, vertices, .. } = &mut self.run;
         walk.gate.start_at(vertices.layout(), |z| write(vertices.layout(), z))?;
         walk.forget_the_way();
         Ok(())
@@ -142,37 +145,37 @@ impl Course {
 
     /// Turns to another objective. Returns whether it is known to differ in its linear term alone.
     pub(crate) fn set_objective(&mut self, objective: &Objective) -> Result<bool> {
-        let is_alike = self.0.walk.gate.objective_mut().switch(objective)?;
-        self.0.walk.gate.forget_value();
+        let is_alike = self.run.walk.gate.objective_mut().switch(objective)?;
+        self.run.walk.gate.forget_value();
         self.forget_objective(!is_alike);
         Ok(is_alike)
     }
 
     /// Forgets how the solve has been going, and if `wholly` all that it showed of the objective.
     pub(crate) fn forget_objective(&mut self, wholly: bool) {
-        self.0.walk.forget_objective(wholly);
+        self.run.walk.forget_objective(wholly);
     }
 
     /// Evaluates the start. Returns whether its gradient differs from before.
     pub(crate) async fn evaluate_start(&mut self) -> Result<bool> {
-        let Run { walk, vertices, .. } = &mut self.0;
+        let Run { walk, vertices, .. } = &mut self.run;
         let outcome = walk.gate.jump(vertices.layout(), None, "the start").await;
         outcome.inspect_err(|_| walk.gate.forget_value())
     }
 
     /// Moves the start to the feasible `z` if the objective is finite there.
     pub(crate) async fn move_start(&mut self, z: &[f64]) -> Result<()> {
-        self.0.jump(z, "the start, and also further inside the polytope").await
+        self.run.jump(z, "the start, and also further inside the polytope").await
     }
 
     /// The value at the last start that was not finite.
     pub(crate) fn refused_value(&self) -> f64 {
-        self.0.walk.gate.refused_value()
+        self.run.walk.gate.refused_value()
     }
 
     /// Resets the counts and clocks, which belong to one solve, and writes the log's heading.
     pub(crate) async fn begin(&mut self, polytope: &Polytope, method: &str) -> Result<()> {
-        let run = &mut self.0;
+        let run = &mut self.run;
         run.limits.begin();
         run.watch.begin();
         run.walk.begin();
@@ -183,10 +186,10 @@ impl Course {
 
     /// Gives the final point its true value and gap, and settles the status.
     pub(crate) async fn conclude(&mut self, status: Status) -> Result<Status> {
-        let run = &mut self.0;
+        let run = &mut self.run;
         run.refresh().await?;
         if !run.walk.gate.objective().is_built_in() {
-            run.walk.gate.compare_with(&self.1.0, self.1.1);
+            run.walk.gate.compare_with(&self.first.0, self.first.1);
         }
         if status == Status::Converged {
             return Ok(status);
@@ -205,13 +208,13 @@ impl Course {
 
     /// Shows the final point, if it has not been shown.
     pub(crate) async fn report(&mut self) -> Result<()> {
-        self.0.report().await.map(drop)
+        self.run.report().await.map(drop)
     }
 
     /// After a failure: returns to the lowest point that was evaluated, and bounds its error if
     /// that can be done without the caller's code.
     pub(crate) async fn salvage(&mut self, cause: ErrorKind) -> Result<()> {
-        let run = &mut self.0;
+        let run = &mut self.run;
         run.walk.return_to_lowest();
         run.certificate.lapse();
         *run.walk.pace_mut() = Default::default();
@@ -228,29 +231,21 @@ impl Course {
 
     /// Leaves the results ready to be read, and writes the log's summary.
     pub(crate) async fn end(&mut self, outcome: &Result<Status>) -> Result<()> {
-        self.0.walk.gate.shown(self.0.vertices.layout());
-        self.0.limits.end();
-        self.log(|course| {
-            let (iteration, value, gap) =
-                (course.iterations(), course.point().value(), course.bound());
-            let efforts = [course.objective().effort, course.oracle_effort()];
-            log::summary(
-                outcome,
-                Standing { iteration, value, gap, ..Standing::default() },
-                efforts,
-                course.limits().seconds(),
-            )
-        })
-        .await
+        self.run.walk.gate.shown(self.run.vertices.layout());
+        self.run.limits.end();
+        let (iteration, value, gap) = (self.iterations(), self.point().value(), self.bound());
+        let standing = Standing { iteration, value, gap, ..Standing::default() };
+        let efforts = [self.objective().effort, self.oracle_effort()];
+        self.log(|course| log::summary(outcome, standing, efforts, course.limits().seconds())).await
     }
 
     async fn log<const N: usize>(
         &mut self,
         lines: impl FnOnce(&Self) -> [String; N],
     ) -> Result<()> {
-        if self.0.settings.verbosity > 0.0 {
+        if self.run.settings.verbosity > 0.0 {
             for line in lines(self) {
-                self.0.watch.write(line, &self.0.settings).await?;
+                self.run.watch.write(line, &self.run.settings).await?;
             }
         }
         Ok(())

@@ -119,11 +119,6 @@ impl Gate {
         &self.walls
     }
 
-    /// See [`Walls::pardon`].
-    pub(crate) fn pardon(&mut self, i: usize, side: usize) {
-        self.walls.pardon(i, side);
-    }
-
     /// The point for the caller's eyes, which is never a bet.
     pub(super) fn shown(&mut self, layout: &Layout) -> &Point {
         self.point.locate(layout);

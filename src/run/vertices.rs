@@ -53,7 +53,7 @@ impl Vertices {
     pub(crate) async fn find_best(&mut self, z: &[f64], cost: &[f64], in_face: bool) -> Result<()> {
         self.face_of(z);
         let (centre, face) = (self.is_fenced.then_some(z), in_face.then_some(&self.face[..]));
-        self.domain.minimise_near(centre, cost, face, &mut self.forward).await
+        self.domain.minimise(centre, cost, face, &mut self.forward).await
     }
 
     pub(crate) async fn find_away(&mut self, z: &[f64], cost: &[f64]) -> Result<()> {

@@ -4,8 +4,7 @@ use super::Solver;
 use crate::Status;
 use crate::error::{ErrorKind, Result, fail};
 use crate::exchange::{Desk, Question};
-use crate::kernel::memory;
-use crate::kernel::require;
+use crate::kernel::{memory, require};
 use std::sync::MutexGuard;
 use std::task::{Context, Poll, Waker};
 

@@ -9,8 +9,7 @@ mod start;
 
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::exchange::{self, Exchange};
-use crate::kernel::memory;
-use crate::kernel::require;
+use crate::kernel::{memory, require};
 use crate::polytope::lift::Lift;
 use crate::run::course::Course;
 use crate::run::watch::{LogFn, ProgressFn};

@@ -92,7 +92,7 @@ pub(super) async fn move_inside(course: &mut Course, may_stay: bool) -> Result<(
 
 async fn cheapest(course: &mut Course, centre: Option<&[f64]>, cost: &[f64]) -> Result<Vector> {
     let mut vertex = Vector::zeros(cost.len())?;
-    course.domain().minimise_near(centre, cost, None, &mut vertex).await.map(|()| vertex)
+    course.domain().minimise(centre, cost, None, &mut vertex).await.map(|()| vertex)
 }
 
 async fn try_at(course: &mut Course, z: &[f64]) -> Result<bool> {

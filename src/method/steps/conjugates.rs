@@ -5,9 +5,8 @@ use crate::error::Result;
 use crate::kernel::bounded::{self, FREE};
 use crate::kernel::{dense, memory, vector::Vector};
 use crate::progress::StepKind;
-use crate::run::Flow;
-use crate::run::Run;
 use crate::run::line_search::{Search, Step};
+use crate::run::{Flow, Run};
 
 /// Once the stored directions span the face, conjugation leaves only rounding, which does not keep
 /// the equalities. A direction is dropped when it leaks by this many epsilons of its own size.
@@ -37,7 +36,7 @@ impl Conjugates {
 
     /// Searches along the pairwise `run.direction` made conjugate, or along itself where that fails.
     pub(super) async fn step(&mut self, run: &mut Run) -> Flow<Step> {
-        let depth = run.settings().depth(run.walk.gate.point().z().len());
+        let depth = run.settings().depth(run.layout().width());
         self.keep_in_face(run, depth);
         let search = Search { tolerance: TOLERANCE, ..self.conjugate(run)? };
         self.entries[self.len].change.copy_from_slice(run.walk.gate.point().cost());
@@ -74,7 +73,7 @@ impl Conjugates {
     fn conjugate(&mut self, run: &mut Run) -> Result<Search> {
         let plain = Search::exact(StepKind::Pairwise);
         if self.entries.len() == self.len {
-            let width = run.walk.gate.point().z().len();
+            let width = run.layout().width();
             let entry = Entry {
                 direction: Vector::zeros(width)?,
                 change: memory::zeros(width)?,

@@ -4,13 +4,11 @@
 //! teaches little. A chain takes such steps on a model of the objective, with the same oracle
 //! calls, and only then searches along their sum.
 
-use crate::kernel::bounded::TIE;
-use crate::kernel::bounded::{self, FREE};
+use crate::kernel::bounded::{self, FREE, TIE};
 use crate::kernel::{memory, vector::Vector};
 use crate::progress::StepKind;
-use crate::run::Flow;
-use crate::run::Run;
 use crate::run::line_search::{Search, Step};
+use crate::run::{Flow, Run};
 
 /// Limits and stop requests are seen only between steps, so a chain is kept this short.
 const MAX_LINKS: usize = 64;
@@ -44,7 +42,7 @@ impl DropChain {
             return Ok(None);
         }
         if self.end.is_empty() {
-            self.sum = Vector::zeros(run.walk.gate.point().z().len())?;
+            self.sum = Vector::zeros(run.layout().width())?;
         }
         memory::assign(&mut self.next, run.walk.gate.point().z())?;
         memory::assign(&mut self.cost, run.walk.gate.point().cost())?;

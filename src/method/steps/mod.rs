@@ -8,8 +8,7 @@ pub(super) mod quasi_newton;
 mod secants;
 
 use crate::face::layout::Layout;
-use crate::run::Flow;
-use crate::run::{Run, gate::Gate};
+use crate::run::{Flow, Run, gate::Gate};
 use conjugates::Conjugates;
 use drop_chain::DropChain;
 use quasi_newton::{Place, QuasiNewton};
@@ -18,8 +17,6 @@ use quasi_newton::{Place, QuasiNewton};
 const STEPS_PER_GAP: u64 = 8;
 /// and whenever it is expected within this factor of the tolerance.
 const NEARLY_THERE: f64 = 10.0;
-/// Tangent steps that fail this often in a row are left out for a while, twice as long each time.
-const TOLERATED_FAILURES: u32 = 2;
 
 #[derive(Default)]
 pub(super) struct FastSteps {
@@ -29,23 +26,15 @@ pub(super) struct FastSteps {
     /// At the last measured gap: its ratio to the tangent step's residual, and the steps since.
     gap_per_residual: f64,
     unmeasured: u64,
-    failures: u32,
-    pause: u64,
 }
 
 impl FastSteps {
     /// One step over the whole polytope.
     pub(super) async fn anywhere(&mut self, run: &mut Run) -> Flow {
-        if run.layout().knows_equalities() && self.pause == 0 {
-            if self.tangent_step(run).await? {
-                self.failures = 0;
-                self.conjugates.clear();
-                return Ok(());
-            }
-            self.failures += 1;
-            self.pause = 1 << self.failures.saturating_sub(TOLERATED_FAILURES).min(40);
+        if run.layout().knows_equalities() && self.tangent_step(run).await? {
+            self.conjugates.clear();
+            return Ok(());
         }
-        self.pause = self.pause.saturating_sub(1);
         run.pairwise_direction().await?;
         self.oracle_step(run, false).await.map(drop)
     }
@@ -75,7 +64,7 @@ impl FastSteps {
     }
 
     async fn tangent_step(&mut self, run: &mut Run) -> Flow<bool> {
-        let depth = run.settings().depth(run.walk.gate.point().z().len());
+        let depth = run.settings().depth(run.layout().width());
         let newton = match self.newton.take().filter(|newton| newton.depth() == depth) {
             Some(kept) => self.newton.insert(kept),
             None => self.newton.insert(Box::new(QuasiNewton::new(run.vertices.layout(), depth)?)),
@@ -99,7 +88,6 @@ impl FastSteps {
             (self.gap_per_residual, self.unmeasured) = (run.gap() / newton.residual(), 0);
         }
         let Some(search) = proposal else { return Ok(false) };
-        newton.doubted_walls().for_each(|(i, side)| run.walk.gate.pardon(i, side));
         let step = run.line_search(search).await?;
         newton.learn(self::place(run.vertices.layout(), &run.walk.gate), step)?;
         Ok(step.moved())

@@ -138,16 +138,6 @@ impl QuasiNewton {
         Ok(Some(search))
     }
 
-    /// The walls, by coordinate and side, that the last proposal wished to go so far beyond that
-    /// no entropy or logarithm can be holding it back.
-    pub(crate) fn doubted_walls(&self) -> impl Iterator<Item = (usize, usize)> {
-        let members = self.tangent.members().iter().zip(self.tangent.rooms()).zip(&self.predicted);
-        members.filter_map(|((&i, room), &wish)| {
-            let side = usize::from(wish < 0.0);
-            (room.walls[side] * wish.abs() * SINGLE > 1.0).then_some((i, side))
-        })
-    }
-
     /// Takes in the step along the last proposal, which ended at `place`.
     pub(crate) fn learn(&mut self, place: Place, step: Step) -> Result<()> {
         if !step.moved() {

@@ -8,9 +8,8 @@ use crate::kernel::compressed::Compressed;
 use crate::kernel::memory;
 use crate::kernel::precision::ROUNDING;
 use crate::kernel::wide::Wide;
-use crate::linear::simplex::engine;
 use crate::linear::simplex::solve::pivot_limit;
-use crate::linear::simplex::{solve::End, state::Simplex};
+use crate::linear::simplex::{engine, solve::End, state::Simplex};
 use crate::polytope::constraints::Constraints;
 
 /// Slacks count for little in the size of a point, but enough to keep them off generous bounds.

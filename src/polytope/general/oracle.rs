@@ -9,9 +9,8 @@ use crate::kernel::precision::ROUNDING;
 use crate::kernel::scale::normaliser;
 use crate::kernel::vector::Slot;
 use crate::kernel::wide::Wide;
-use crate::linear::simplex::engine;
 use crate::linear::simplex::program::Program;
-use crate::linear::simplex::{solve::End, state::Simplex};
+use crate::linear::simplex::{engine, solve::End, state::Simplex};
 use crate::polytope::shape::Oracle;
 use std::sync::Arc;
 

@@ -3,9 +3,8 @@
 use super::form::Form;
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::{dense, memory};
-use crate::linear::simplex::engine;
 use crate::linear::simplex::program::Program;
-use crate::linear::simplex::{solve::End, state::Simplex};
+use crate::linear::simplex::{engine, solve::End, state::Simplex};
 
 /// Constraints that disagree by more than this many times the rounding of their data, some 1e-11
 /// of their terms, admit no point that a solve could keep feasible.

@@ -4,8 +4,7 @@ use super::oracle::{Problem, Routed};
 use super::{Network, balance};
 use crate::error::{Result, fail};
 use crate::kernel::dense::exact_sum;
-use crate::kernel::memory;
-use crate::kernel::require;
+use crate::kernel::{memory, require};
 use crate::linear::graph::{Graph, Sorted, require_below};
 use crate::polytope::Polytope;
 
