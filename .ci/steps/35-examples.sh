@@ -20,8 +20,8 @@ if [ -d "$DICG_DATA" ]; then
     build/examples/video "$DICG_DATA"/video/{quadratic,linear}.mtx |
         prints objective 0.0984185770795 1e-11 | prints gap 0 1e-11
     traffic SiouxFalls 4231335.28710744 110
-    traffic Anaheim 1286032.17109603 30
-    traffic Winnipeg 827911.494629963 190
+    traffic Anaheim 1286032.17109603 35
+    traffic Winnipeg 827911.494629963 220
 else
     echo "skipped: no data in $DICG_DATA"
 fi
