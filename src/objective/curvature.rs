@@ -15,6 +15,8 @@ use crate::kernel::{dense, memory};
 const SHIFT: f64 = 2.0;
 /// The passes over vectors in a step of conjugate gradients.
 const PASSES: usize = 10;
+/// Fewer steps than this find little that the worst pair does not, and cost as much as a short solve.
+const FEWEST_STEPS: f64 = 8.0;
 
 impl Quadratic {
     /// The cost of a product with a dense vector.
@@ -28,7 +30,7 @@ impl Quadratic {
         if let Some(found) = self.worst_pair()? {
             return Ok(Some(found));
         }
-        if budget < self.product_cost() {
+        if budget < FEWEST_STEPS * self.product_cost() {
             return Ok(None);
         }
         let axes = Compressed::from_entries(n, n, || (0..n).map(|k| (k, k, 1.0)))?;
