@@ -118,6 +118,12 @@ impl Layout {
         self.pinned.iter().map(|pin| pin.0)
     }
 
+    pub(crate) fn pinned_below_a_positive_bound(&self) -> Result<Vec<usize>> {
+        let mut found = memory::with_capacity(self.pinned.len())?;
+        found.extend(self.pinned.iter().filter(|pin| pin.2 > 0.0).map(|pin| pin.0));
+        Ok(found)
+    }
+
     pub(crate) fn unpin(&mut self) {
         for (i, lower, upper) in self.pinned.drain(..).rev() {
             (self.lower[i], self.upper[i]) = (lower, upper);

@@ -125,8 +125,9 @@ impl Certificate {
         let rounding = if is_at_rest { 2.0 * DRIFT } else { 4.0 * f64::EPSILON };
         let tolerance =
             settings.gap_rel * self.scale + rounding * terms.sum::<f64>().max(gap.terms);
-        self.next_gap = size(self.gap) * RETEST.max((tolerance / gap.value).min(0.5));
-        Ok(gap.value <= tolerance)
+        let tested = if is_at_rest { gap.value } else { gap.value.max(self.bound) };
+        self.next_gap = size(self.gap) * RETEST.max((tolerance / tested).min(0.5));
+        Ok(tested <= tolerance)
     }
 
     pub(super) fn postpone(&mut self, iteration: u64) {

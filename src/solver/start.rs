@@ -56,8 +56,8 @@ pub(super) async fn move_inside(course: &mut Course, may_stay: bool) -> Result<(
         return Ok(());
     }
     if has_pins && course.refused_value().is_nan() {
-        // As written, x log x is NaN at 0, though its limit is 0. For any constraint, this is 0 too.
-        for i in memory::collected(course.layout().pinned())? {
+        // As written, x log x is NaN at 0, though its limit is 0. For any row, this is 0 too.
+        for i in course.layout().pinned_below_a_positive_bound()? {
             z[i] = if z[i] == 0.0 { HUGE.powi(-2) } else { z[i] };
             course.domain().layout.pin(i, z[i])?;
         }
