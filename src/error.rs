@@ -45,6 +45,10 @@ pub struct Error {
     source: Option<CallbackError>,
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("the oracle was interrupted")]
+struct Interruption;
+
 impl Error {
     /// The class of this failure.
     pub fn kind(&self) -> ErrorKind {
@@ -54,6 +58,17 @@ impl Error {
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Into<Box<str>>) -> Self {
         Self { kind, message: message.into(), source: None }
+    }
+
+    /// Long work was given up at a limit. The solve turns this into a status, so no caller sees it.
+    #[cold]
+    pub(crate) fn interruption() -> Self {
+        let source = Some(Interruption.into());
+        Self { kind: ErrorKind::Oracle, message: Interruption.to_string().into(), source }
+    }
+
+    pub(crate) fn is_interruption(&self) -> bool {
+        self.source.as_ref().is_some_and(|source| source.is::<Interruption>())
     }
 
     #[cold]

@@ -8,7 +8,7 @@ use crate::error::{Result, fail};
 use crate::exchange::Exchange;
 use crate::kernel::bounded::{self, Gap};
 use crate::kernel::vector::Vector;
-use crate::kernel::{dense, memory};
+use crate::kernel::{alarm::Alarm, dense, memory};
 use crate::polytope::Polytope;
 use crate::polytope::shape::Oracle;
 use crate::progress::Effort;
@@ -56,6 +56,16 @@ impl Domain {
             unpinned_face: Vec::new(),
             fence,
         })
+    }
+
+    /// Makes long oracle calls and projections give up when `alarm` rings.
+    pub(crate) fn listen(&mut self, alarm: &Alarm) {
+        self.layout.alarm = alarm.clone();
+        for source in &mut self.sources {
+            if let Source::BuiltIn(oracle) = source {
+                oracle.listen(alarm);
+            }
+        }
     }
 
     /// The vertex of the polytope, or of a face, that minimises `cost`; within the [`Fence`] round

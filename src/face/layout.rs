@@ -2,6 +2,7 @@
 
 use super::projection::Room;
 use crate::error::Result;
+use crate::kernel::alarm::Alarm;
 use crate::kernel::bounded::Bounds;
 use crate::kernel::memory;
 use crate::kernel::vector::Vector;
@@ -39,6 +40,8 @@ pub(crate) struct Layout {
     /// Each inner coordinate's natural size, where the equalities show that they differ widely;
     /// otherwise empty.
     pub(crate) units: Vec<f64>,
+    /// For the linear algebra on its faces.
+    pub(super) alarm: Alarm,
     /// The coordinates that [`Layout::pin`] has fixed, with the bounds they had.
     pinned: Vec<(usize, f64, f64)>,
 }
@@ -64,6 +67,7 @@ impl Layout {
             dimension: user.end,
             lifted,
             units: vec![],
+            alarm: Alarm::default(),
             pinned: vec![],
         })
     }

@@ -5,12 +5,14 @@ use crate::error::Result;
 use crate::kernel::cholesky::Cholesky;
 use crate::kernel::compressed::SparseLines;
 use crate::kernel::precision::DRIFT;
-use crate::kernel::{dense, memory};
+use crate::kernel::{alarm::Alarm, dense, memory};
 
 /// Beyond this many rows a dense factor takes longer than the oracle calls it is meant to save,
 const MAX_DENSE_ROWS: usize = 1000;
 /// and so do more than this many steps of conjugate gradients, as on a long, thin network.
 const MAX_STEPS: usize = 400;
+/// Work of this many multiplications is done whatever the clock says.
+const QUICK: usize = 1_000_000;
 
 /// Some columns of `A`: those numbered `member - offset`.
 #[derive(Clone, Copy)]
@@ -37,10 +39,11 @@ pub(super) struct NormalEquations {
     others: Vec<(usize, f64)>,
     /// In use once conjugate gradients have proved the slower way.
     factor: Option<Cholesky>,
+    alarm: Alarm,
 }
 
 impl NormalEquations {
-    pub(super) fn new(rows: usize, columns: usize) -> Result<Self> {
+    pub(super) fn new(rows: usize, columns: usize, alarm: Alarm) -> Result<Self> {
         let buffer = || memory::with_capacity(rows);
         Ok(Self {
             residual: buffer()?,
@@ -51,6 +54,7 @@ impl NormalEquations {
             image: buffer()?,
             pairs: memory::with_capacity(columns)?,
             others: memory::with_capacity(columns)?,
+            alarm,
             ..Self::default()
         })
     }
@@ -79,6 +83,9 @@ impl NormalEquations {
             return true;
         }
         let [product, factor] = self.pack(columns, weights);
+        if factor > QUICK && self.alarm.has_rung() {
+            return false;
+        }
         if rows > MAX_DENSE_ROWS {
             return self.iterate(
                 columns.all,
@@ -151,7 +158,10 @@ impl NormalEquations {
         self.left.extend(self.residual.iter().map(|entry| entry / first));
         reset(&mut self.search, all.width);
         let mut energy = f64::INFINITY;
-        for _ in 0..steps {
+        for count in 1..=steps {
+            if count % MAX_STEPS == 0 && self.alarm.has_rung() {
+                return false;
+            }
             let scaled = self.left.iter().zip(&self.scaling).map(|(entry, scale)| entry * scale);
             self.image.iter_mut().zip(scaled).for_each(|(out, scaled)| *out = scaled);
             let before = std::mem::replace(&mut energy, dense::dot(&self.image, &self.left));

@@ -43,7 +43,7 @@ impl Tangent {
             mobility: packed()?,
             rooms: memory::with_capacity(layout.width())?,
             prices: memory::zeros(prices)?,
-            normal: NormalEquations::new(rows, width)?,
+            normal: NormalEquations::new(rows, width, layout.alarm.clone())?,
             pull: packed()?,
             spare: [packed()?, packed()?],
         })

@@ -6,6 +6,7 @@
 // `multiversion` calls each specialised copy of a loop through an `unsafe` block of its own.
 #![allow(unsafe_code)]
 
+pub(crate) mod alarm;
 pub(crate) mod bounded;
 pub(crate) mod cholesky;
 pub(crate) mod compressed;

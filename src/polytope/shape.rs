@@ -6,6 +6,7 @@
 
 use super::lift::Lift;
 use crate::error::{CallbackError, Result};
+use crate::kernel::alarm::Alarm;
 use crate::kernel::bounded::{Bounds, Gap};
 use crate::kernel::compressed::SparseLines;
 use crate::kernel::vector::Slot;
@@ -147,6 +148,9 @@ pub(crate) trait Oracle: Send {
     fn shortfall(&mut self, _cost: &[f64], _vertex: &[f64]) -> Result<f64> {
         Ok(0.0)
     }
+
+    /// An oracle that can take long keeps the `alarm`, and fails as [`Alarm::heed`] does.
+    fn listen(&mut self, _alarm: &Alarm) {}
 
     /// A shortcut for shapes that can find both vertices in one sweep: writes the forward vertex
     /// minus the away vertex at `z`, and returns the gap.

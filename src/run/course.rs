@@ -34,7 +34,8 @@ impl Course {
         exchange: &Exchange,
     ) -> Result<Self> {
         memory::available(VECTORS.saturating_mul(polytope.width()))?;
-        let domain = Domain::new(polytope, exchange.clone())?;
+        let (mut domain, limits) = (Domain::new(polytope, exchange.clone())?, Limits::new());
+        domain.listen(limits.alarm());
         let gate = Gate::new(&domain.layout, Evaluator::new(objective, exchange.clone())?)?;
         let run = Run {
             walk: Walk::new(gate),
@@ -42,7 +43,7 @@ impl Course {
             direction: Vector::zeros(polytope.width())?,
             settings: Settings::default(),
             certificate: Certificate::default(),
-            limits: Limits::new(),
+            limits,
             watch: Watch::new(exchange.clone()),
         };
         Ok(Self { run, first: Default::default() })
@@ -176,7 +177,7 @@ impl Course {
     /// Resets the counts and clocks, which belong to one solve, and writes the log's heading.
     pub(crate) async fn begin(&mut self, polytope: &Polytope, method: &str) -> Result<()> {
         let run = &mut self.run;
-        run.limits.begin();
+        run.limits.begin(&run.settings);
         run.watch.begin();
         run.walk.begin();
         run.walk.gate.objective_mut().begin(run.settings.threads as usize);
@@ -184,8 +185,19 @@ impl Course {
         self.log(|course| log::heading(&course.objective().objective, polytope, method)).await
     }
 
-    /// Gives the final point its true value and gap, and settles the status.
+    /// Gives the final point its true value, and its gap unless that takes too long, and settles
+    /// the status.
     pub(crate) async fn conclude(&mut self, status: Status) -> Result<Status> {
+        match self.settle(status).await {
+            Err(error) if error.is_interruption() => {
+                self.run.walk.return_to_lowest();
+                Ok(status)
+            }
+            outcome => outcome,
+        }
+    }
+
+    async fn settle(&mut self, status: Status) -> Result<Status> {
         let run = &mut self.run;
         run.refresh().await?;
         if !run.walk.gate.objective().is_built_in() {
@@ -194,6 +206,7 @@ impl Course {
         if status == Status::Converged {
             return Ok(status);
         }
+        run.limits.rewind(&run.settings);
         if status == Status::Stalled {
             run.measure_gap().await?;
             if run.has_converged().await? {

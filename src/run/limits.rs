@@ -1,6 +1,7 @@
 //! What a solve may spend, and the caller's request that it stop.
 
 use super::settings::Settings;
+use crate::kernel::alarm::Alarm;
 use crate::progress::Status;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -8,6 +9,7 @@ use std::time::Instant;
 
 pub(crate) struct Limits {
     stop: Arc<AtomicBool>,
+    alarm: Alarm,
     began: Instant,
     /// Of the last solve, once it has ended.
     seconds: Option<f64>,
@@ -15,14 +17,31 @@ pub(crate) struct Limits {
 
 impl Limits {
     pub(super) fn new() -> Self {
-        Self { stop: Arc::default(), began: Instant::now(), seconds: Some(0.0) }
+        let stop = Arc::<AtomicBool>::default();
+        Self { alarm: Alarm::new(stop.clone()), stop, began: Instant::now(), seconds: Some(0.0) }
     }
 
-    pub(super) fn begin(&mut self) {
+    pub(super) fn begin(&mut self, settings: &Settings) {
         (self.began, self.seconds) = (Instant::now(), None);
+        self.rewind(settings);
+    }
+
+    /// Sets the alarm for the time limit, or if that has passed for a moment from now.
+    pub(super) fn rewind(&self, settings: &Settings) {
+        self.alarm.set(settings.time_limit - self.seconds());
+    }
+
+    pub(super) fn alarm(&self) -> &Alarm {
+        &self.alarm
+    }
+
+    /// The status of a solve in which the alarm has rung.
+    pub(crate) fn cause(&self) -> Status {
+        if self.stop.load(Ordering::Relaxed) { Status::Stopped } else { Status::TimeLimit }
     }
 
     pub(super) fn end(&mut self) {
+        self.alarm.turn_off();
         self.stop.store(false, Ordering::Relaxed);
         self.seconds = Some(self.seconds());
     }

@@ -36,12 +36,14 @@ use watch::Watch;
 /// Why a method stops.
 pub(crate) enum Halt {
     Done(Status),
+    /// The alarm rang in the middle of a step.
+    Interrupted,
     Failed(Error),
 }
 
 impl From<Error> for Halt {
     fn from(error: Error) -> Self {
-        Self::Failed(error)
+        if error.is_interruption() { Self::Interrupted } else { Self::Failed(error) }
     }
 }
 

@@ -108,10 +108,20 @@ impl Engine {
         if !method.stores_vertices() {
             self.course.keep_decomposition(false)?;
         }
-        self.evaluate_start().await?;
+        match self.evaluate_start().await {
+            Err(error) if error.is_interruption() => {
+                fail!(NotFinite, "the solve was cut short before it found a start with a finite value")
+            }
+            outcome => outcome?,
+        }
         let course = &mut self.course;
         let status = match method.minimise(course.set_off()?, &mut self.state).await {
             Err(Halt::Done(status)) => course.conclude(status).await?,
+            Err(Halt::Interrupted) => {
+                // The method's own account of where it is may be half written.
+                self.state = State::default();
+                course.conclude(course.limits().cause()).await?
+            }
             Err(Halt::Failed(error)) => return Err(error),
         };
         let Evaluator { objective, effort, .. } = course.objective();
@@ -137,7 +147,10 @@ impl Engine {
             let suits =
                 self.course.settings().convex > 0.0 || self.course.domain().fence.is_needed();
             let is_near = (is_auto && suits) || !self.course.layout().is_bounded();
-            start::find(&mut self.course, is_near).await?;
+            match start::find(&mut self.course, is_near).await {
+                Err(error) if error.is_interruption() => start::find(&mut self.course, true).await?,
+                outcome => outcome?,
+            }
             self.has_point = true;
         } else if self.is_given {
             self.check_given_start().await?;

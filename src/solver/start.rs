@@ -157,8 +157,10 @@ async fn average_vertices(course: &mut Course, z: &mut [f64], shift: f64) -> Res
         if held == 0 || held >= std::mem::replace(&mut held_before, held) {
             return Ok(true);
         }
-        let vertex = cheapest(course, Some(z), &cost).await?;
-        dense::interpolate(z, vertex.values(), 1.0 - 1.0 / count as f64);
+        match cheapest(course, Some(z), &cost).await {
+            Err(error) if error.is_interruption() => break,
+            vertex => dense::interpolate(z, vertex?.values(), 1.0 - 1.0 / count as f64),
+        }
     }
     Ok(false)
 }

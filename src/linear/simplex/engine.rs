@@ -33,6 +33,7 @@ pub(crate) fn optimise(program: &Program, simplex: &mut Simplex) -> Result<End> 
         return Ok(end);
     }
     consult(program, simplex, true)?;
+    simplex.alarm.heed()?;
     simplex.solve(program, pivot_limit(program), MOST_LEEWAY)
 }
 
@@ -59,6 +60,7 @@ fn answer(program: &Program, simplex: &Simplex, _warm: bool) -> Result<Option<An
     use microlp::{ComparisonOp, OptimizationDirection, Problem};
 
     let mut problem = Problem::new(OptimizationDirection::Minimize);
+    simplex.alarm.left().into_iter().for_each(|left| problem.set_time_limit(left));
     let add = |j| problem.add_var(simplex.cost[j], (simplex.lower[j], simplex.upper[j]));
     let variables = memory::collected((0..program.width()).map(add))?;
     let rows = program.columns().transposed()?;

@@ -42,6 +42,7 @@ impl Simplex {
         self.forget_multipliers();
         loop {
             if self.factor.updates() >= RUN {
+                self.alarm.heed()?;
                 self.refactorise(program)?;
             }
             self.settle(program, leeway);

@@ -3,8 +3,7 @@
 use super::factor::Factor;
 use super::program::Program;
 use crate::error::Result;
-use crate::kernel::wide::Wide;
-use crate::kernel::{dense, memory};
+use crate::kernel::{alarm::Alarm, dense, memory, wide::Wide};
 
 /// The data arrive rounded, and each row may be off by this share of its terms. A coordinate that
 /// errors of this size could move to a bound is meant to be on it.
@@ -59,6 +58,7 @@ pub(crate) struct Simplex {
     pub(crate) edges: Edges,
     /// The pivots since one last moved the vertex.
     pub(crate) stalled: u64,
+    pub(crate) alarm: Alarm,
     candidates: Vec<usize>,
 }
 
@@ -86,6 +86,7 @@ impl Simplex {
                 lanes: memory::filled(rows, [0.0; 3])?,
             },
             stalled: 0,
+            alarm: Alarm::default(),
             candidates: memory::with_capacity(columns)?,
         };
         simplex.candidates.extend(basic);

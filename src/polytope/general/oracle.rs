@@ -4,7 +4,7 @@ use super::set::General;
 use super::start::fastest_variable;
 use crate::error::{Result, fail};
 use crate::kernel::bounded::{AT_LOWER, AT_UPPER, Bounds, FREE};
-use crate::kernel::dense;
+use crate::kernel::{alarm::Alarm, dense};
 use crate::kernel::precision::ROUNDING;
 use crate::kernel::scale::normaliser;
 use crate::kernel::vector::Slot;
@@ -18,11 +18,12 @@ pub(super) struct LpOracle {
     shape: Arc<General>,
     /// Without and with a fence, for the whole set and for faces. Each is made when first needed.
     states: [[Option<Simplex>; 2]; 2],
+    alarm: Alarm,
 }
 
 impl LpOracle {
     pub(super) fn new(shape: Arc<General>) -> Self {
-        Self { shape, states: Default::default() }
+        Self { shape, states: Default::default(), alarm: Alarm::default() }
     }
 
     fn solve(
@@ -38,6 +39,7 @@ impl LpOracle {
                 Some(simplex) => simplex,
                 state => state.insert(fence.map_or(&extent.far, |_| near).simplex(program)?),
             };
+        simplex.alarm = self.alarm.clone();
         let bounds = fence.unwrap_or(form.bounds());
         pose(program, simplex, cost, face, bounds);
         match engine::optimise(program, simplex)? {
@@ -109,6 +111,10 @@ impl Oracle for LpOracle {
         vertex: Slot,
     ) -> Result<()> {
         self.solve(cost, face, Some(fence), vertex)
+    }
+
+    fn listen(&mut self, alarm: &Alarm) {
+        self.alarm = alarm.clone();
     }
 
     /// For any multipliers `y`, with reduced costs `d = cost - A'y`, each point `w` has
