@@ -736,6 +736,19 @@ int32_t dicg_solver_vertex(const dicg_solver *solver,
 int32_t dicg_solver_hull_weights(const dicg_solver *solver, size_t count, double *weights);
 
 /**
+ * Writes the multipliers at the solution: one for each row, of which the result "rows" is the
+ * count, and one for each of the n variables' bounds. Each is the rate at which the minimum changes
+ * with its limit, so it is positive at a lower limit and negative at an upper one, and the gradient
+ * is A' row_multipliers + bound_multipliers. Errors: DICG_ERROR_UNSUITED for a set that is not
+ * stated by rows and bounds.
+ */
+int32_t dicg_solver_multipliers(dicg_solver *solver,
+                                size_t rows,
+                                double *row_multipliers,
+                                size_t n,
+                                double *bound_multipliers);
+
+/**
  * Frees a solver, even in the middle of an ask-and-tell solve; NULL is fine.
  */
 void dicg_solver_free(dicg_solver *solver);

@@ -132,6 +132,13 @@ public:
     std::vector<double> hull_weights(size_t count) const {
         return read(dicg_solver_hull_weights, count);
     }
+    /// Those of the rows, and those of the variables' bounds.
+    std::pair<std::vector<double>, std::vector<double>> multipliers() {
+        std::vector<double> rows(static_cast<size_t>(number("rows"))), bounds(dimension());
+        detail::check(
+            dicg_solver_multipliers(get(), rows.size(), rows.data(), bounds.size(), bounds.data()));
+        return {std::move(rows), std::move(bounds)};
+    }
 
     /// For the C interface; null once this solver has been moved from.
     dicg_solver *get() const noexcept { return state_ ? state_->handle : nullptr; }

@@ -38,6 +38,7 @@ mod run;
 mod solver;
 
 pub use error::{CallbackError, Error, ErrorKind, Result};
+pub use face::multipliers::Multipliers;
 /// The version that [`Matrix::dense`] takes.
 pub use ndarray;
 pub use objective::Objective;

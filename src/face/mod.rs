@@ -7,6 +7,7 @@ mod interview;
 pub(crate) mod layout;
 mod membership;
 pub(crate) mod mix;
+pub(crate) mod multipliers;
 mod normal_equations;
 pub(crate) mod projection;
 mod queries;

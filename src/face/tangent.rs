@@ -8,7 +8,7 @@ use super::normal_equations::NormalEquations;
 use super::projection::{Part, ROUGH, Room, Target};
 use super::residual::Residual;
 use crate::error::Result;
-use crate::kernel::{dense, memory};
+use crate::kernel::{bounded::Bounds, dense, memory};
 use crate::polytope::shape::Equalities;
 use std::ops::Range;
 
@@ -157,7 +157,9 @@ impl Tangent {
                     return true;
                 }
                 Equalities::Sum(_) if part.members.is_empty() => {
-                    vertex_price(layout, inner.clone(), z, cost)
+                    let [lower, upper, z, cost] =
+                        [&layout.lower, &layout.upper, z, cost].map(|all| &all[inner.clone()]);
+                    vertex_price(Bounds { lower, upper }, z, cost)
                 }
                 Equalities::Sum(_) => {
                     weighted.map(|(&i, mobility)| cost[i] * mobility).sum::<f64>()
@@ -233,9 +235,9 @@ impl Tangent {
 }
 
 /// Midway between the dearest coordinate that can fall and the cheapest that can rise.
-fn vertex_price(layout: &Layout, inner: Range<usize>, z: &[f64], cost: &[f64]) -> f64 {
+pub(super) fn vertex_price(bounds: Bounds, z: &[f64], cost: &[f64]) -> f64 {
     let falling =
-        inner.clone().filter(|&i| z[i] > layout.lower[i]).map(|i| cost[i]).reduce(f64::max);
-    let rising = inner.filter(|&i| z[i] < layout.upper[i]).map(|i| cost[i]).reduce(f64::min);
+        (0..z.len()).filter(|&i| z[i] > bounds.lower[i]).map(|i| cost[i]).reduce(f64::max);
+    let rising = (0..z.len()).filter(|&i| z[i] < bounds.upper[i]).map(|i| cost[i]).reduce(f64::min);
     (falling.or(rising).unwrap_or(0.0) + rising.or(falling).unwrap_or(0.0)) / 2.0
 }

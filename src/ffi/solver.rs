@@ -259,6 +259,28 @@ pub unsafe extern "C" fn dicg_solver_hull_weights(
     }
 }
 
+/// Writes the multipliers at the solution: one for each row, of which the result "rows" is the
+/// count, and one for each of the n variables' bounds. Each is the rate at which the minimum changes
+/// with its limit, so it is positive at a lower limit and negative at an upper one, and the gradient
+/// is A' row_multipliers + bound_multipliers. Errors: DICG_ERROR_UNSUITED for a set that is not
+/// stated by rows and bounds.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_solver_multipliers(
+    solver: *mut dicg_solver,
+    rows: size_t,
+    row_multipliers: *mut f64,
+    n: size_t,
+    bound_multipliers: *mut f64,
+) -> i32 {
+    unsafe {
+        on_solver(solver, |solver| {
+            let found = solver.multipliers()?;
+            put_array("row_multipliers", row_multipliers, rows, &found.rows)?;
+            put_array("bound_multipliers", bound_multipliers, n, &found.bounds)
+        })
+    }
+}
+
 /// Frees a solver, even in the middle of an ask-and-tell solve; NULL is fine.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_free(solver: *mut dicg_solver) {

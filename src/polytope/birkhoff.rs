@@ -45,6 +45,10 @@ impl Shape for Birkhoff {
         true
     }
 
+    fn rows(&self) -> Option<usize> {
+        Some(2 * self.order)
+    }
+
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {
         Ok(Box::new(BirkhoffOracle {
             whole: Assignment::new(self.order)?,

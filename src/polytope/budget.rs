@@ -197,6 +197,22 @@ impl Shape for Budget {
         Ok(())
     }
 
+    fn rows(&self) -> Option<usize> {
+        Some(self.stated.as_ref().map_or(1, |stated| stated.sides.len()))
+    }
+
+    fn restate(&self, prices: &[f64], rows: &mut [f64], bounds: &mut [f64]) -> Result<()> {
+        let Some(stated) = &self.stated else {
+            rows.copy_from_slice(prices);
+            return Ok(());
+        };
+        // Every row that has all the variables and a side is a multiple of the sum.
+        let terms = |i| stated.rows.lines().line(i).filter(|term| term.1 != 0.0);
+        let sums = (0..rows.len()).filter(|&i| terms(i).count() == self.n);
+        stated.credit_tightest(prices[0], sums.filter_map(|i| Some((i, terms(i).next()?.1))), rows);
+        stated.credit_single_rows(rows, bounds)
+    }
+
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {
         Knapsack::oracle(&*self, self.total)
     }

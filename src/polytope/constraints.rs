@@ -69,6 +69,39 @@ impl Constraints {
         largest_excess(rows.chain(x.iter().copied().zip(self.bounds.iter().copied())))
     }
 
+    /// Of `multiples` of one row, each given with its factor, the tightest gets that row's `price`.
+    pub(super) fn credit_tightest(
+        &self,
+        price: f64,
+        multiples: impl Iterator<Item = (usize, f64)>,
+        rows: &mut [f64],
+    ) {
+        let limit = |&(i, factor): &(usize, f64)| tightness(price, divided(self.sides[i], factor));
+        if let Some((i, factor)) = multiples.max_by(|a, b| limit(a).total_cmp(&limit(b))) {
+            rows[i] += price / factor;
+        }
+    }
+
+    /// Moves a variable's multiplier to a row with that one entry, if it is tighter than the bound.
+    pub(super) fn credit_single_rows(&self, rows: &mut [f64], bounds: &mut [f64]) -> Result<()> {
+        let mut singles = Vec::new();
+        for (i, &sides) in self.sides.iter().enumerate() {
+            let mut terms = self.rows.lines().line(i).filter(|term| term.1 != 0.0);
+            if let (Some((j, entry)), None) = (terms.next(), terms.next())
+                && tightness(bounds[j], divided(sides, entry))
+                    > tightness(bounds[j], self.bounds[j])
+            {
+                memory::push(&mut singles, (j, i, entry))?;
+            }
+        }
+        singles.sort_unstable_by_key(|&(j, i, _)| (j, i));
+        for group in singles.chunk_by(|a, b| a.0 == b.0) {
+            let price = std::mem::take(&mut bounds[group[0].0]);
+            self.credit_tightest(price, group.iter().map(|&(_, i, entry)| (i, entry)), rows);
+        }
+        Ok(())
+    }
+
     /// How far rounded data may have moved row `i` where the sizes of its terms add up to `terms`.
     /// A side that is meant to be 0 has no digits to go by, and gets an allowance of its own.
     pub(super) fn rounding(&self, i: usize, terms: f64) -> f64 {
@@ -79,6 +112,11 @@ impl Constraints {
     pub(super) fn rounding_at(&self, i: usize, x: &[f64]) -> f64 {
         self.rounding(i, self.rows.lines().line(i).map(|(j, entry)| (entry * x[j]).abs()).sum())
     }
+}
+
+/// Grows as the end of the interval that a multiplier of this sign stands for moves inwards.
+fn tightness(price: f64, [low, high]: Interval) -> f64 {
+    if price > 0.0 { low } else { -high }
 }
 
 /// The interval, with huge ends made infinite.

@@ -72,6 +72,14 @@ impl Shape for Cuboid {
         Ok(self.stated.as_ref().map(|stated| stated.violation(x)))
     }
 
+    fn rows(&self) -> Option<usize> {
+        Some(self.stated.as_ref().map_or(0, |stated| stated.sides.len()))
+    }
+
+    fn restate(&self, _prices: &[f64], rows: &mut [f64], bounds: &mut [f64]) -> Result<()> {
+        self.stated.as_ref().map_or(Ok(()), |stated| stated.credit_single_rows(rows, bounds))
+    }
+
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {
         Ok(Box::new(Corners { is_bounded: self.is_bounded(), cuboid: self }))
     }

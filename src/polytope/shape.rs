@@ -108,6 +108,19 @@ pub(crate) trait Shape: Send + Sync {
         Ok(None)
     }
 
+    /// The number of rows as the user stated them, if the shape has multipliers. Its lift must
+    /// then be [`Lift::Leading`].
+    fn rows(&self) -> Option<usize> {
+        None
+    }
+
+    /// Turns the `prices` of the equalities, and the multipliers of the inner `bounds`, into those
+    /// of the user's rows, which arrive zeroed, and bounds.
+    fn restate(&self, prices: &[f64], rows: &mut [f64], _bounds: &mut [f64]) -> Result<()> {
+        rows.copy_from_slice(prices);
+        Ok(())
+    }
+
     /// The shape as the caller's own, if it is. Its answers may have to be waited for, so the
     /// solver does not reach it through [`Shape::oracle`].
     fn foreign(&self) -> Option<&Arc<Foreign>> {

@@ -103,6 +103,10 @@ impl Shape for Simplex {
         Ok(!matches!(self.kind, Kind::Plain))
     }
 
+    fn rows(&self) -> Option<usize> {
+        matches!(self.lift(), Lift::Leading).then_some(1)
+    }
+
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {
         Ok(Box::new(SimplexOracle { radius: self.radius }))
     }

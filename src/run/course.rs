@@ -12,7 +12,7 @@ use super::watch::Watch;
 use super::{Run, log};
 use crate::error::{ErrorKind, Result};
 use crate::exchange::Exchange;
-use crate::face::{domain::Domain, layout::Layout};
+use crate::face::{domain::Domain, layout::Layout, multipliers::Multipliers};
 use crate::kernel::{memory, vector::Vector};
 use crate::objective::{Objective, evaluator::Evaluator};
 use crate::polytope::Polytope;
@@ -123,6 +123,11 @@ impl Course {
         } else {
             f64::INFINITY
         }
+    }
+
+    pub(crate) fn multipliers(&mut self) -> Result<Multipliers> {
+        let point = self.run.walk.gate.point();
+        self.run.vertices.domain_mut().multipliers(point.z(), point.cost())
     }
 
     pub(crate) fn is_convex(&self) -> bool {

@@ -110,7 +110,10 @@ impl Engine {
         }
         match self.evaluate_start().await {
             Err(error) if error.is_interruption() => {
-                fail!(NotFinite, "the solve was cut short before it found a start with a finite value")
+                fail!(
+                    NotFinite,
+                    "the solve was cut short before it found a start with a finite value"
+                )
             }
             outcome => outcome?,
         }
@@ -148,7 +151,9 @@ impl Engine {
                 self.course.settings().convex > 0.0 || self.course.domain().fence.is_needed();
             let is_near = (is_auto && suits) || !self.course.layout().is_bounded();
             match start::find(&mut self.course, is_near).await {
-                Err(error) if error.is_interruption() => start::find(&mut self.course, true).await?,
+                Err(error) if error.is_interruption() => {
+                    start::find(&mut self.course, true).await?
+                }
                 outcome => outcome?,
             }
             self.has_point = true;

@@ -13,7 +13,7 @@ use crate::kernel::{memory, require};
 use crate::polytope::lift::Lift;
 use crate::run::course::Course;
 use crate::run::watch::{LogFn, ProgressFn};
-use crate::{Objective, Polytope, Progress, Status};
+use crate::{Multipliers, Objective, Polytope, Progress, Status};
 use engine::Engine;
 use std::fmt;
 use std::ops::ControlFlow;
@@ -144,6 +144,15 @@ impl Solver {
             fail!(Unsuited, "the polytope is not the hull of given points, and has no such factor");
         }
         Ok(weights)
+    }
+
+    /// The multipliers at [`Solver::solution`], for sets that are stated by rows and bounds. They
+    /// take about as long as one oracle call.
+    pub fn multipliers(&mut self) -> Result<Multipliers> {
+        if self.course_with_point()?.point().value().is_nan() {
+            fail!(Invalid, "the gradient at the point is not known; solve first");
+        }
+        self.engine_mut()?.course.multipliers()
     }
 
     pub(crate) fn dimension(&self) -> Result<usize> {

@@ -47,7 +47,7 @@ pub(crate) static OPTIONS: [Description; 15] = [
     number(c"gap_rel", c"1e-9", |s| &mut s.gap_rel, FINITE, c"the relative tolerance of the stopping rule"),
     number(c"value_target", c"-inf", |s| &mut s.value_target, ANY, c"stop when the value is at most this"),
     number(c"max_iterations", c"1000000", |s| &mut s.max_iterations, Range(|v| is_whole(v, 0.0, f64::INFINITY), "a whole number, 0 or more"), c"the most steps in one solve"),
-    number(c"time_limit", c"inf", |s| &mut s.time_limit, NOT_NEGATIVE, c"the most seconds in one solve, checked between steps"),
+    number(c"time_limit", c"inf", |s| &mut s.time_limit, NOT_NEGATIVE, c"the most seconds in one solve"),
     number(c"verbosity", c"0", |s| &mut s.verbosity, Range(|v| is_whole(v, 0.0, 2.0), "0, 1 or 2"), c"0 no log, 1 a thinned log with a summary, 2 every iteration"),
     number(c"round_length", c"10", |s| &mut s.round_length, Range(|v| v >= 1.0 && v.is_finite(), "finite, and 1 or more"), c"alternating: the steps in each half of the first round (K0)"),
     number(c"round_growth", c"2", |s| &mut s.round_growth, Range(|v| v > 1.0 && v.is_finite(), "finite, and above 1"), c"alternating: the factor by which rounds grow (q)"),

@@ -14,7 +14,7 @@ const fn result(name: &'static CStr, read: fn(&Engine) -> f64, help: &'static CS
     Description { name, help, read }
 }
 
-pub(crate) static RESULTS: [Description; 12] = [
+pub(crate) static RESULTS: [Description; 13] = [
     result(
         c"value",
         |e| e.course.point().value(),
@@ -67,6 +67,7 @@ pub(crate) static RESULTS: [Description; 12] = [
         |e| e.course.atoms().used().count() as f64,
         c"the stored vertices of away or corrective; 0 after other methods",
     ),
+    result(c"rows", |e| e.course.layout().rows() as f64, c"the rows that have multipliers"),
 ];
 
 fn scale(engine: &Engine) -> f64 {

@@ -89,6 +89,11 @@ void results_can_be_read() {
     REQUIRE(near(solver.hull_weights(2), {0.75, 0.25}));
     const auto [vertex, weight] = solver.vertex(0);
     REQUIRE(near({weight}, {vertex[0] == 4 ? 0.25 : 0.75}));
+
+    Solver priced(Polytope::simplex(3, 1), Objective::distance({1, 0.5, -1}));
+    priced.solve();
+    const auto [rows, bounds] = priced.multipliers();
+    REQUIRE(near(rows, {-0.25}) && near(bounds, {0, 0, 1.25}));
 }
 
 void an_asked_solve_can_be_cancelled_or_dropped() {

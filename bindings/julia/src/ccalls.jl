@@ -155,6 +155,8 @@ dicg_solver_vertex(solver, index, n, vertex, weight) =
     ccall((:dicg_solver_vertex, library()), Int32, (Ptr{dicg_solver}, Csize_t, Csize_t, Ptr{Cdouble}, Ptr{Cdouble}), solver, index, n, vertex, weight)
 dicg_solver_hull_weights(solver, count, weights) =
     ccall((:dicg_solver_hull_weights, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}), solver, count, weights)
+dicg_solver_multipliers(solver, rows, row_multipliers, n, bound_multipliers) =
+    ccall((:dicg_solver_multipliers, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}, Csize_t, Ptr{Cdouble}), solver, rows, row_multipliers, n, bound_multipliers)
 dicg_solver_free(solver) =
     ccall((:dicg_solver_free, library()), Cvoid, (Ptr{dicg_solver},), solver)
 dicg_solver_ask(solver) =

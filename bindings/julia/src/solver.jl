@@ -97,6 +97,13 @@ function vertices(solver::Solver)
     return stored, weights
 end
 
+"After a solve: how fast the minimum changes with the limit of each row, and of each variable."
+function multipliers(solver::Solver)
+    rows, bounds = zeros(Int(number(solver.handle, "rows"))), zeros(solver.polytope.shape)
+    checked(C.dicg_solver_multipliers(solver.handle, length(rows), rows, length(bounds), bounds))
+    return rows, bounds
+end
+
 """
     minimize(f, grad!, P; x0, callback, log, options...)
     minimize(objective, P; x0, callback, log, options...)

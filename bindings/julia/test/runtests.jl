@@ -90,6 +90,12 @@ end
     @test DICG.options()[:method].default == "auto"
 end
 
+@testset "multipliers are positive at lower limits" begin
+    solver = DICG.Solver(DICG.distance([1, 0.5, -1]), DICG.simplex(3))
+    DICG.solve!(solver)
+    @test near(vcat(DICG.multipliers(solver)...), [-0.25, 0, 0, 1.25])
+end
+
 @testset "a polyhedron may have no rows and no minimum" begin
     orthant = DICG.polyhedron(zeros(0, 2), [], [])
     @test DICG.violation(orthant, [-1, 1.0e9]) == 1

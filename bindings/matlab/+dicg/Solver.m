@@ -6,6 +6,7 @@ classdef Solver < handle
     %   S.solution() is the present point: after an error or Ctrl-C, the last good one.
     %   [V, W] = S.vertices() has, after the methods away and corrective, the stored vertices as
     %   columns and their weights: X(:) = V*W.
+    %   [ROWS, BOUNDS] = S.multipliers() are the rates at which the minimum changes with each limit.
     %
     %   See also dicg.solve.
 
@@ -56,6 +57,11 @@ classdef Solver < handle
 
         function [V, weights] = vertices(S)
             [V, weights] = dicg.internal.call('vertices', S.made.token);
+        end
+
+        function [rows, bounds] = multipliers(S)
+            [rows, bounds] = dicg.internal.call('multipliers', S.made.token);
+            bounds = reshape(bounds, S.polytope.shape);
         end
 
         function disp(S)

@@ -159,6 +159,15 @@ static void hull_weights(mxArray *out[], const mxArray *in[]) {
     checked(dicg_solver_hull_weights(solver_of(in[0]), points, new_column(out, points)));
 }
 
+static void multipliers(mxArray *out[], const mxArray *in[]) {
+    Entry solver = entry(in[0], SOLVER);
+    double counted = 0;
+    checked(dicg_solver_get_number(solver.object, "rows", &counted));
+    size_t rows = (size_t)counted, n = solver.dimension;
+    double *of_rows = new_column(out, rows), *of_bounds = new_column(out + 1, n);
+    checked(dicg_solver_multipliers(solver.object, rows, of_rows, n, of_bounds));
+}
+
 static void options(mxArray *out[], const mxArray *in[]) {
     (void)in;
     out[0] = new_record();
@@ -191,6 +200,7 @@ const Command solver_commands[] = {
     {"results", 2, results},
     {"vertices", 1, vertices},
     {"hull_weights", 2, hull_weights},
+    {"multipliers", 1, multipliers},
     {"options", 0, options},
     {"version", 0, version},
     {NULL, 0, NULL},

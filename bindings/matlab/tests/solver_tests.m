@@ -24,6 +24,13 @@ with_hull = dicg.product(dicg.hull([0, 2, 0; 0, 0, 2]), dicg.simplex(1));
 assert_close(info.hull_weights, [0.25; 0.25; 0.5]);
 end
 
+function test_multipliers_are_positive_at_lower_limits()
+S = dicg.Solver(dicg.distance([1, 0.5, -1]), dicg.simplex(3));
+S.solve();
+[rows, bounds] = S.multipliers();
+assert_close([rows; bounds], [-0.25; 0; 0; 1.25]);
+end
+
 function test_oracles_with_and_without_faces_are_told_apart()
 F = dicg.distance([0.5, 0.3, 0.2]);
 P = dicg.oracle(@(c) cheapest(c), 3, 'penalty', true, 'two_level', true, 'upper', 1);

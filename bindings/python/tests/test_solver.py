@@ -39,6 +39,12 @@ def test_weights_reproduce_the_solution():
     assert_allclose(result.hull_weights, [0.25, 0.25, 0.5], atol=1e-7)
 
 
+def test_multipliers_are_positive_at_lower_limits():
+    solver = dicg.Solver(dicg.Distance([1, 0.5, -1]), dicg.Simplex(3))
+    solver.solve()
+    assert_allclose(np.concatenate(solver.multipliers()), [-0.25, 0, 0, 1.25], atol=1e-8)
+
+
 def test_oracles_with_and_without_faces_are_told_apart(cheapest):
     penalised = dicg.Oracle(lambda cost: cheapest(cost), 3, upper=1, penalty=True, two_level=True)
     assert_allclose(dicg.minimize(dicg.Distance(P), penalised, method="dyadic").x, P, atol=1e-7)

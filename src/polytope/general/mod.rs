@@ -1,5 +1,6 @@
 //! Polytopes given by linear constraints, whose oracle is a linear program.
 
+mod conflict;
 mod form;
 mod groups;
 mod near;
@@ -92,6 +93,18 @@ impl Shape for General {
 
     fn violation(&self, x: &[f64]) -> Result<Option<f64>> {
         Ok(Some(self.stated.violation(x)))
+    }
+
+    fn rows(&self) -> Option<usize> {
+        Some(self.stated.sides.len())
+    }
+
+    fn restate(&self, prices: &[f64], rows: &mut [f64], bounds: &mut [f64]) -> Result<()> {
+        for (&(i, scale), price) in self.form.origin.iter().zip(prices) {
+            rows[i] = price * scale;
+        }
+        redundant::credit_parallel_rows(&self.redundant, &self.stated, rows);
+        self.stated.credit_single_rows(rows, bounds)
     }
 
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {

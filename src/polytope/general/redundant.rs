@@ -41,6 +41,21 @@ impl Redundant {
     }
 }
 
+/// A row that stands for parallel ones hands its multiplier to the one whose side holds the point.
+pub(super) fn credit_parallel_rows(removed: &[Redundant], stated: &Constraints, rows: &mut [f64]) {
+    let kept = |row: &Redundant| if let [(kept, _)] = row.sum[..] { Some(kept) } else { None };
+    for group in removed.chunk_by(|a, b| kept(a) == kept(b)) {
+        if let Some(kept) = kept(&group[0]) {
+            let multiples = group.iter().map(|left_out| (left_out.row, left_out.sum[0].1));
+            stated.credit_tightest(
+                std::mem::take(&mut rows[kept]),
+                multiples.chain([(kept, 1.0)]),
+                rows,
+            );
+        }
+    }
+}
+
 /// Takes the redundant rows' `sides` away. Entries are compared in units that give each of the
 /// balanced `columns` a largest entry of 1.
 pub(super) fn remove(

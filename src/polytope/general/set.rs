@@ -1,15 +1,17 @@
 //! What is settled when a general polytope is built.
 
 use super::form::Form;
+use super::redundant::{self, Redundant};
 use super::start::{Basis, Extent};
-use super::{groups, near, redundant};
-use crate::error::Result;
+use super::{conflict, groups, near};
+use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::memory;
 use crate::linear::simplex::{engine, program::Program};
 use crate::polytope::constraints::{Constraints, Interval};
 
 pub(crate) struct General {
     pub(super) stated: Constraints,
+    pub(super) redundant: Vec<Redundant>,
     pub(super) form: Form,
     pub(super) program: Program,
     pub(super) near: Basis,
@@ -30,14 +32,24 @@ impl General {
         if !redundant.is_empty() {
             form = Form::new(&stated, sides, bounds)?;
         }
-        let near = near::least_point(&stated, &mut form)?;
-        redundant.iter().try_for_each(|row| row.require_at(&stated, &near.point))?;
+        let explained = |error: Error| {
+            let clause = (error.kind() == ErrorKind::Empty).then(|| conflict::clause(&stated));
+            match clause.flatten() {
+                Some(clause) => Error::new(ErrorKind::Empty, format!("{error}. {clause}")),
+                None => error,
+            }
+        };
+        let near = near::least_point(&stated, &mut form).map_err(explained)?;
+        redundant
+            .iter()
+            .try_for_each(|row| row.require_at(&stated, &near.point))
+            .map_err(explained)?;
         let mut program = form.program()?;
         if let Some(factors) = groups::evening_factors(&program, &near, form.n)? {
             form = form.with_rows_times(&factors)?;
             program = form.program()?;
         }
         let extent = Extent::find(&form, &program, &near)?;
-        Ok(Self { stated, form, program, near, extent })
+        Ok(Self { stated, redundant, form, program, near, extent })
     }
 }

@@ -45,7 +45,14 @@ impl Polytope {
         }
         let unit = (0..graph.arcs()).map(|a| problem.capacity(a)).filter(|&limit| limit > 0.0);
         let two_level = in_whole_units(unit, mended.as_deref().unwrap_or(supply));
-        Network::polytope("flow polytope", graph.arcs(), two_level, &problem, start, mended)
+        Network::polytope(
+            "flow polytope",
+            (graph.arcs(), graph.nodes),
+            two_level,
+            &problem,
+            start,
+            mended,
+        )
     }
 
     /// The nonnegative tables, row by row, whose rows add up to `supply` and columns to `demand`.
@@ -76,7 +83,14 @@ impl Polytope {
         let (supply, demand) = mended.as_ref().unwrap_or(&balance).split_at(sources);
         let two_level = in_whole_units(supply.iter().copied(), demand)
             || in_whole_units(demand.iter().copied(), supply);
-        Network::polytope("transportation polytope", cells, two_level, &problem, start, mended)
+        Network::polytope(
+            "transportation polytope",
+            (cells, sources),
+            two_level,
+            &problem,
+            start,
+            mended,
+        )
     }
 
     /// The hull of the matchings of a bipartite graph, or of its `perfect` ones.
@@ -122,7 +136,7 @@ impl Polytope {
                 "there is no perfect matching: a largest one leaves out {side} node {node}"
             );
         }
-        Network::polytope("matching polytope", edges, true, &problem, start, None)
+        Network::polytope("matching polytope", (edges, left), true, &problem, start, None)
     }
 }
 

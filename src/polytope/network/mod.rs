@@ -18,6 +18,8 @@ use std::sync::Arc;
 struct Network {
     name: &'static str,
     n: usize,
+    /// From this node on the user states inflows, not outflows.
+    first_sink: usize,
     two_level: bool,
     capacity: Arc<Vec<f64>>,
     columns: Compressed,
@@ -32,7 +34,7 @@ impl Network {
     /// user's variables.
     fn polytope(
         name: &'static str,
-        n: usize,
+        (n, first_sink): (usize, usize),
         two_level: bool,
         problem: &Problem,
         start: Routed,
@@ -46,7 +48,17 @@ impl Network {
         };
         let (capacity, start) = (Arc::new(memory::copied(problem.capacity)?), Arc::new(start));
         let columns = problem.graph.incidence(rows)?;
-        Ok(Polytope::of(Self { name, n, two_level, capacity, columns, totals, stated, start }))
+        Ok(Polytope::of(Self {
+            name,
+            n,
+            first_sink,
+            two_level,
+            capacity,
+            columns,
+            totals,
+            stated,
+            start,
+        }))
     }
 }
 
@@ -88,6 +100,16 @@ impl Shape for Network {
         let limit = |a| self.capacity.get(a).copied().unwrap_or(f64::INFINITY);
         let arcs = (0..x.len()).map(|a| (x[a], [0.0, limit(a)]));
         Ok(Some(largest_excess(arcs.chain(missing.iter().map(|&amount| (amount, [0.0; 2]))))))
+    }
+
+    fn rows(&self) -> Option<usize> {
+        Some(self.totals.len())
+    }
+
+    fn restate(&self, prices: &[f64], rows: &mut [f64], _bounds: &mut [f64]) -> Result<()> {
+        rows.copy_from_slice(prices);
+        rows[self.first_sink..].iter_mut().for_each(|price| *price = 0.0 - *price);
+        Ok(())
     }
 
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {

@@ -176,6 +176,8 @@ static void solvers(void) {
     SPOIL_EACH(dicg_solver_get_number(P(solver), P("gap"), P(&out.number)));
     SPOIL_EACH(dicg_solver_vertex(P(solver), INDEX(0), LENGTH(3), P(out.x), P(&out.number)));
     SPOIL_EACH(dicg_solver_hull_weights(P(solver), LENGTH(3), P(out.x)));
+    CHECK(dicg_solver_multipliers(solver, 0, NULL, 3, out.x) == DICG_ERROR_UNSUITED);
+    CHECK(dicg_solver_multipliers(NULL, 0, NULL, 3, out.x) == DICG_ERROR_INVALID);
     CHECK(dicg_solver_stop(NULL) == DICG_ERROR_INVALID);
     CHECK(solves_to_nearest(solver));
     dicg_solver_free(solver);

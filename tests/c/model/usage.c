@@ -97,6 +97,8 @@ static void read_results(struct usage *s) {
     settled(s, CALL(dicg_solver_gradient(OR_NULL(s->handle), or_wrong_length(n), OR_NULL(x))), 1);
     settled(s, CALL(dicg_solver_vertex(s->handle, below(4), or_wrong_length(n), x, &number)), 1);
     settled(s, CALL(dicg_solver_hull_weights(s->handle, below(8), x)), 1);
+    double prices[8];
+    settled(s, CALL(dicg_solver_multipliers(s->handle, below(4), prices, n, OR_NULL(x))), 1);
     CALL(dicg_result_info(below(dicg_result_count()), &name, &help));
     settled(s, CALL(dicg_solver_get_number(s->handle, OR_NULL(name), OR_NULL(&number))), 0);
 }

@@ -109,6 +109,7 @@ SIGNATURES = {
     "solver_get_number": "ipsp",
     "solver_vertex": "ipnnpp",
     "solver_hull_weights": "ipnp",
+    "solver_multipliers": "ipnpnp",
     "solver_free": "vp",
     "solver_ask": "ip",
     "solver_asked_point": "ipnp",

@@ -92,6 +92,16 @@ class Solver:
                 c.solver_vertex(self._handle, k, n, vertices[k].ctypes, weights[k:].ctypes)
             return vertices, weights
 
+    def multipliers(self) -> tuple[Floats, Floats]:
+        """After a solve: how fast the minimum changes with the limit of each row and each variable.
+
+        They are positive at a lower limit and negative at an upper one.
+        """
+        with self._turn:
+            rows, bounds = np.empty(int(self._number("rows"))), np.empty(self._polytope._shape)
+            c.solver_multipliers(self._handle, rows.size, rows.ctypes, bounds.size, bounds.ctypes)
+            return rows, bounds
+
     def _objective(self, fun: Objective | Function, jac: Function | None) -> ObjectiveHandle:
         if jac is not None and not (callable(jac) and callable(fun)):
             raise TypeError("jac must be a function, and goes only with a function as fun")
