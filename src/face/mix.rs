@@ -21,6 +21,11 @@ pub(crate) async fn recomposed(
     let cost = memory::collected((0..width).map(|i| dense::irregular(i as u64)))?;
     let (mut weight, size) = (1.0, dense::max_abs(z));
     bounded::face_of(z, domain.layout.bounds(), &mut face);
+    // The other factors' equalities are known and kept, and their vertices may be a fence's.
+    let mut is_foreign = memory::filled(width, false)?;
+    for block in domain.layout.blocks.iter().filter(|block| block.shape.foreign().is_some()) {
+        is_foreign[block.inner.clone()].fill(true);
+    }
     for _ in (0..width + 2).take_while(|&count| goes_on(count)) {
         domain.minimise(Some(z), &cost, Some(&face), &mut found).await?;
         let (vertex, layout) = (found.values(), &domain.layout);
@@ -29,16 +34,20 @@ pub(crate) async fn recomposed(
             let (lower, upper) = (layout.lower[i], layout.upper[i]);
             let down = (rest[i] - weight * lower) / (vertex[i] - lower);
             let up = (weight * upper - rest[i]) / (upper - vertex[i]);
-            [(down, AT_LOWER), (up, AT_UPPER)].into_iter().filter(|limit| limit.0.is_finite())
+            [(down, AT_LOWER), (up, AT_UPPER)]
+                .into_iter()
+                .filter(|limit| limit.0.is_finite())
+                .take(2 * usize::from(is_foreign[i]))
         };
         let free = (0..width).filter(|&i| face[i] == FREE);
         let share = free.flat_map(limits).fold(weight, |least, limit| limit.0.min(least));
-        let is_used_up = |i: usize| (rest[i] - weight * vertex[i]).abs() <= negligible * size;
+        let is_used_up =
+            |i: usize| !is_foreign[i] || (rest[i] - weight * vertex[i]).abs() <= negligible * size;
         if share >= weight - negligible || (0..width).all(is_used_up) {
             found.add_to(&mut mix, weight);
             // Coordinates that the point has at a bound are free of the mix's rounding.
             for (i, mix) in mix.iter_mut().enumerate() {
-                let is_free = layout.clearance(i, z[i]) > 0.0;
+                let is_free = is_foreign[i] && layout.clearance(i, z[i]) > 0.0;
                 *mix = if is_free { mix.clamp(layout.lower[i], layout.upper[i]) } else { z[i] };
             }
             return Ok(Some(mix));

@@ -125,9 +125,8 @@ impl Certificate {
         let rounding = if is_at_rest { 2.0 * DRIFT } else { 4.0 * f64::EPSILON };
         let tolerance =
             settings.gap_rel * self.scale + rounding * terms.sum::<f64>().max(gap.terms);
-        let tested = if is_at_rest { gap.value } else { gap.value.max(self.bound) };
-        self.next_gap = size(self.gap) * RETEST.max((tolerance / tested).min(0.5));
-        Ok(tested <= tolerance)
+        self.next_gap = size(self.gap) * RETEST.max((tolerance / gap.value).min(0.5));
+        Ok(gap.value <= tolerance)
     }
 
     pub(super) fn postpone(&mut self, iteration: u64) {

@@ -89,7 +89,9 @@ void judge(struct usage *s, int32_t status) {
     double scale =
         fmin(result(s, "scale"), s->function->formula == ENTROPY ? INFINITY : 100 * size);
     double tolerance = result(s, "gap_abs");
-    if (isfinite(scale)) tolerance = fmax(tolerance, result(s, "gap_rel") * scale);
+    /* The rule judges the gap within a fence of at least 16, and this is the whole set's. */
+    double beyond = fmax(1, region_reach(s->region) / 16);
+    if (isfinite(scale)) tolerance = fmax(tolerance, result(s, "gap_rel") * scale * beyond);
     require(gap <= tolerance + slack, "converged with the gap %g, above the tolerance %g", gap,
             tolerance);
 }
