@@ -68,8 +68,10 @@ fn an_entropy_with_its_limit_takes_an_upper_bound_of_0() {
 }
 
 #[test]
-fn an_entropy_as_written_takes_an_upper_bound_of_0() {
-    is_solved_with_an_upper_bound_of_0(&entropies(&[0.0; 3])[0]);
+fn an_upper_bound_of_0_holds_even_where_the_objective_is_nan() {
+    let set = Polytope::budget(&[0.0; 3], &[1.0, 1.0, 0.0], 1.0, false).unwrap();
+    let error = try_solve(&set, &entropies(&[0.0; 3])[0], None, &[]).unwrap_err();
+    assert_eq!(error.kind(), dicg::ErrorKind::NotFinite, "{error}");
 }
 
 #[test]
