@@ -127,6 +127,11 @@
 #define DICG_ERROR_GRADIENT -12
 
 /**
+ * An update ran into the time limit or a request to stop, and has changed nothing.
+ */
+#define DICG_ERROR_INTERRUPTED -13
+
+/**
  * Step: none yet; the point is where this solve began.
  */
 #define DICG_STEP_START 0
@@ -678,6 +683,23 @@ int32_t dicg_solver_set_start(dicg_solver *solver, size_t n, const double *x);
  * callback need no call: each solve evaluates its start anew.
  */
 int32_t dicg_solver_set_objective(dicg_solver *solver, const dicg_objective *objective);
+
+/**
+ * Gives this solver new limits of its rows (as many as the result "rows", in the order of their
+ * multipliers), new bounds of its n variables, and a new linear term. NULL keeps what there is. The
+ * point moves into the new set, and the next solve keeps the face, the factorisation and the
+ * curvature. The polytope, the objective and other solvers are not affected, and an error changes
+ * nothing. Errors: DICG_ERROR_EMPTY; _UNSUITED for limits of a set that is not stated by rows and
+ * bounds; _INTERRUPTED by time_limit or dicg_solver_stop.
+ */
+int32_t dicg_solver_update(dicg_solver *solver,
+                           size_t rows,
+                           const double *row_lower,
+                           const double *row_upper,
+                           size_t n,
+                           const double *lower,
+                           const double *upper,
+                           const double *linear);
 
 /**
  * Registers a progress callback; NULL removes it.

@@ -66,6 +66,20 @@ public:
         return *this;
     }
 
+    /// New limits and a new linear term for this solver alone. What is empty stays as it is.
+    struct Update {
+        Values row_lower, row_upper, lower, upper, linear;
+    };
+    Solver &update(const Update &change) {
+        const size_t rows = static_cast<size_t>(number("rows")), n = dimension();
+        using detail::optional;
+        detail::check(dicg_solver_update(
+            get(), rows, optional("row_lower", change.row_lower, rows),
+            optional("row_upper", change.row_upper, rows), n, optional("lower", change.lower, n),
+            optional("upper", change.upper, n), optional("linear", change.linear, n)));
+        return *this;
+    }
+
     /// watch(const Progress &) returns nothing, or false to end the solve as Status::stopped.
     template <class Watch> Solver &set_progress(Watch watch) {
         const dicg_progress_fn call = [](uint64_t iteration, double value, double gap, int32_t step,

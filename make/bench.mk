@@ -1,6 +1,6 @@
 # Benchmarks and long checks. docs/benchmarks.md says what each measures.
 
-.PHONY: bench bench-evaluations bench-scaling sweep endurance
+.PHONY: bench bench-evaluations bench-rows bench-scaling sweep endurance
 
 # DATA is the folder that has video/quadratic.mtx and video/linear.mtx; without it, video is left out.
 VIDEO = $(if $(DATA),--video $(DATA)/video)
@@ -10,6 +10,9 @@ bench: library
 
 bench-evaluations: library
 	$(TREE_PYTHON) benches/evaluations.py $(VIDEO)
+
+bench-rows: library
+	$(TREE_PYTHON) benches/many_rows.py
 
 bench-scaling:
 	$(CARGO) bench --bench scaling

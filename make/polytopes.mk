@@ -1,6 +1,6 @@
 # The paper's figures, and the checks and benchmarks of the oracles.
 
-.PHONY: figures bench-oracles test-clarabel test-highs
+.PHONY: figures bench-oracles test-clarabel
 
 # Needs numpy and matplotlib.
 figures: library
@@ -14,7 +14,3 @@ bench-oracles: library
 QP_COUNT ?= 500
 test-clarabel: library
 	$(TREE_PYTHON) tests/outside/clarabel_agreement.py --count $(QP_COUNT)
-
-# Builds HiGHS, which needs cmake and libclang and takes over ten minutes on one core.
-test-highs:
-	$(CARGO) test --features highs --lib --test polytopes

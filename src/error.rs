@@ -34,6 +34,8 @@ pub enum ErrorKind {
     Panic,
     /// The gradient disagrees with finite differences of the value.
     Gradient,
+    /// An update ran into the time limit or a request to stop, and has changed nothing.
+    Interrupted,
 }
 
 /// A failure, with a message that names its cause.
@@ -44,10 +46,6 @@ pub struct Error {
     message: Box<str>,
     source: Option<CallbackError>,
 }
-
-#[derive(Debug, thiserror::Error)]
-#[error("the oracle was interrupted")]
-struct Interruption;
 
 impl Error {
     /// The class of this failure.
@@ -60,15 +58,14 @@ impl Error {
         Self { kind, message: message.into(), source: None }
     }
 
-    /// Long work was given up at a limit. The solve turns this into a status, so no caller sees it.
+    /// Long work was given up at a limit. A solve turns this into a status.
     #[cold]
     pub(crate) fn interruption() -> Self {
-        let source = Some(Interruption.into());
-        Self { kind: ErrorKind::Oracle, message: Interruption.to_string().into(), source }
+        Self::new(ErrorKind::Interrupted, "the time limit or a request to stop cut the work short")
     }
 
     pub(crate) fn is_interruption(&self) -> bool {
-        self.source.as_ref().is_some_and(|source| source.is::<Interruption>())
+        self.kind == ErrorKind::Interrupted
     }
 
     #[cold]

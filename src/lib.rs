@@ -34,6 +34,7 @@ mod method;
 mod objective;
 mod polytope;
 mod progress;
+mod quadratic;
 mod run;
 mod solver;
 
@@ -46,4 +47,4 @@ pub use objective::matrix::{Matrix, Order};
 pub use polytope::Polytope;
 pub use polytope::shape::OracleKind;
 pub use progress::{Progress, Status, StepKind};
-pub use solver::Solver;
+pub use solver::{Solver, update::Update};

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top down, as in docs/architecture.md. The entries of one layer do not use each other.
-const LAYERS: [&[&str]; 10] = [
+const LAYERS: [&[&str]; 11] = [
     &["ffi"],
     &["solver", "check"],
     &["method"],
@@ -13,6 +13,7 @@ const LAYERS: [&[&str]; 10] = [
     &["face"],
     &["objective", "polytope"],
     &["linear"],
+    &["quadratic"],
     &["exchange"],
     &["kernel"],
     &["error", "progress"],

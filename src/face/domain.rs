@@ -3,7 +3,7 @@
 use super::fence::Fence;
 use super::interview::Interview;
 use super::layout::Layout;
-use super::units;
+use super::{model::Model, units};
 use crate::error::{Result, fail};
 use crate::exchange::Exchange;
 use crate::kernel::bounded::{self, Gap};
@@ -28,6 +28,8 @@ pub(crate) struct Domain {
     negated: Vec<f64>,
     unpinned_face: Vec<u8>,
     pub(crate) fence: Fence,
+    /// Of the present objective, once a step has needed one.
+    pub(crate) model: Option<Box<Model>>,
 }
 
 impl Domain {
@@ -55,6 +57,7 @@ impl Domain {
             negated: Vec::new(),
             unpinned_face: Vec::new(),
             fence,
+            model: None,
         })
     }
 

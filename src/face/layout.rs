@@ -9,6 +9,7 @@ use crate::kernel::vector::Vector;
 use crate::polytope::Polytope;
 use crate::polytope::lift::Lift;
 use crate::polytope::shape::{Equalities, OracleKind, Shape};
+use std::mem::discriminant;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -163,6 +164,34 @@ impl Layout {
     pub(crate) fn is_simple(&self) -> bool {
         let simple = |equalities| matches!(equalities, Equalities::None | Equalities::Sum(_));
         self.blocks.iter().all(|block| simple(block.shape.equalities()))
+    }
+
+    /// Some factor's oracle is a linear program, and all the equalities are known.
+    pub(crate) fn is_general(&self) -> bool {
+        self.blocks.iter().any(|block| block.shape.is_general()) && self.knows_equalities()
+    }
+
+    /// The number of equalities that are rows of a matrix.
+    pub(crate) fn equalities(&self) -> usize {
+        let count = |block: &Block| match block.shape.equalities() {
+            Equalities::Rows { totals, .. } => totals.len(),
+            _ => 0,
+        };
+        self.blocks.iter().map(count).sum()
+    }
+
+    /// Whether the two differ at most in their bounds and totals.
+    pub(crate) fn has_rows_of(&self, other: &Self) -> bool {
+        self.blocks.iter().zip(&other.blocks).all(|(own, other)| {
+            own.inner == other.inner
+                && match (own.shape.equalities(), other.shape.equalities()) {
+                    (
+                        Equalities::Rows { columns, .. },
+                        Equalities::Rows { columns: others, .. },
+                    ) => columns == others,
+                    (own, other) => discriminant(&own) == discriminant(&other),
+                }
+        })
     }
 
     pub(crate) fn is_box(&self) -> bool {

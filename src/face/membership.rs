@@ -4,7 +4,7 @@ use super::layout::{Block, Layout};
 use super::residual::Residual;
 use super::tangent::Tangent;
 use crate::error::{Result, fail};
-use crate::kernel::precision::{MAX_DRIFT, MENDABLE};
+use crate::kernel::precision::{DRIFT, MAX_DRIFT, MENDABLE};
 use crate::kernel::{dense, memory};
 use crate::polytope::lift::Lift;
 
@@ -48,6 +48,29 @@ impl Layout {
             });
         }
         Ok(worst)
+    }
+
+    /// A point like `x`, which is one of the `old` layout, with the same variables on their bounds
+    /// as far as can be. `None` if none is found nearby.
+    pub(crate) fn carry(&self, old: &Self, x: &[f64]) -> Result<Option<Vec<f64>>> {
+        let (mut x, mut z) = (memory::copied(x)?, memory::zeros(self.width())?);
+        for (x, (i, k)) in x.iter_mut().zip(self.own_coordinates().zip(old.own_coordinates())) {
+            let moves = [(old.lower[k], self.lower[i]), (old.upper[k], self.upper[i])];
+            let held = moves.into_iter().find(|ends| ends.0 == *x && ends.1.is_finite());
+            let is_following = old.lower[k] < old.upper[k];
+            *x = held
+                .filter(|_| is_following)
+                .map_or(*x, |ends| ends.1)
+                .clamp(self.lower[i], self.upper[i]);
+        }
+        self.blocks.iter().try_for_each(|block| block.embed(&x, &mut z).map(drop))?;
+        (0..z.len()).for_each(|i| z[i] = z[i].clamp(self.lower[i], self.upper[i]));
+        let (mut is_inside, mut residual) =
+            (Tangent::new(self)?.restore(self, &mut z)?, Residual::default());
+        for block in &self.blocks {
+            is_inside &= residual.measure(block, &z)?.share() <= DRIFT;
+        }
+        Ok((is_inside && dense::first_not_finite(&z).is_none()).then_some(z))
     }
 
     /// Writes the inner coordinates of a start, repaired if it is off by rounding.

@@ -1,4 +1,5 @@
-//! The multipliers of a point: the dual solution of the linear program that gives its gap.
+//! The multipliers of a point: the prices that bound its gap, or else the dual solution of the linear
+//! program that gives it.
 
 use super::domain::Domain;
 use super::layout::Layout;
@@ -31,7 +32,13 @@ impl Layout {
 }
 
 impl Domain {
-    pub(crate) fn multipliers(&mut self, z: &[f64], cost: &[f64]) -> Result<Multipliers> {
+    /// If the gap `is_priced`, the model's prices serve, provided that they fit the face of `z`.
+    pub(crate) fn multipliers(
+        &mut self,
+        z: &[f64],
+        cost: &[f64],
+        is_priced: bool,
+    ) -> Result<Multipliers> {
         if let Some(block) = self.layout.blocks.iter().find(|block| block.shape.rows().is_none()) {
             fail!(
                 Unsuited,
@@ -39,10 +46,16 @@ impl Domain {
                 block.shape.name()
             );
         }
+        let pricing = self.model.as_ref().filter(|_| is_priced).map(|model| &model.pricing);
+        let mut known = pricing.map_or(Ok(None), |all| all.on_face(&self.layout, z, cost))?;
         let (mut vertex, effort) = (Vector::zeros(z.len())?, self.effort);
-        let outcome = exchange::now(self.minimise(Some(z), cost, None, &mut vertex));
-        self.effort = effort;
-        outcome?;
+        if known.is_some() {
+            vertex.dense_mut().copy_from_slice(z);
+        } else {
+            let outcome = exchange::now(self.minimise(Some(z), cost, None, &mut vertex));
+            self.effort = effort;
+            outcome?;
+        }
         let (layout, mut first) = (&self.layout, 0);
         let (mut rows, mut bounds) =
             (memory::zeros(layout.rows())?, memory::zeros(layout.dimension)?);
@@ -53,12 +66,16 @@ impl Domain {
             let fence = self.fence.round(block, z)?.unwrap_or(own);
             let (cost, vertex) = (&cost[inner.clone()], &vertex.values()[inner]);
             let equalities = block.shape.equalities();
-            let prices = match equalities {
-                Equalities::Rows { columns, totals } => {
+            let prices = match (equalities, &mut known) {
+                (Equalities::Rows { totals, .. }, Some(all)) => {
+                    memory::collected(all.drain(..totals.len()))?
+                }
+                (Equalities::Rows { columns, totals }, None) => {
                     prices(columns, totals, fence, cost, vertex)?
                 }
-                Equalities::Sum(_) => vec![vertex_price(fence, vertex, cost)],
-                Equalities::None | Equalities::Unknown => vec![],
+                (Equalities::Sum(_), Some(all)) => vec![all.remove(0)],
+                (Equalities::Sum(_), None) => vec![vertex_price(fence, vertex, cost)],
+                (Equalities::None | Equalities::Unknown, _) => vec![],
             };
             let bounds = &mut bounds[block.user.clone()];
             for (j, bound) in bounds.iter_mut().enumerate() {
@@ -92,11 +109,11 @@ fn prices(
     let mut basic = memory::collected(0..vertex.len())?;
     basic.retain(|&j| bounds.lower[j] < vertex[j] && vertex[j] < bounds.upper[j]);
     let values = memory::collected((0..program.lower.len()).map(scaled))?;
-    let mut simplex = Simplex::new(&program, &values, &basic)?;
+    let mut simplex = Simplex::new(&program, &values, &basic, &Default::default())?;
     dense::set_product(&mut simplex.cost[..cost.len()], cost, &program.unit);
     let scale = normaliser(dense::max_abs(&simplex.cost));
     dense::scale(&mut simplex.cost, scale);
-    let End::Optimal = engine::optimise(&program, &mut simplex)? else {
+    let End::Optimal = engine::optimise(&program, &mut simplex, engine::FACE_LEEWAY)? else {
         fail!(Oracle, "no multipliers were found; the constraints are too ill-conditioned");
     };
     let floor = simplex.price_floor();

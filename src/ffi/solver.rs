@@ -2,13 +2,15 @@
 
 use super::guard::{guard, guard_status};
 use super::objective::dicg_objective;
-use super::pointer::{UserData, array, checked, give, handle, put, put_array, release, text};
+use super::pointer::{
+    UserData, array, checked, give, handle, optional, put, put_array, release, text,
+};
 use super::polytope::dicg_polytope;
 use super::status::{self, DICG_ERROR_INVALID, DICG_OK};
 use crate::error::{Result, fail};
 use crate::kernel::require;
 use crate::run::watch::{LogFn, ProgressFn};
-use crate::{Progress, Solver};
+use crate::{Progress, Solver, Update};
 use libc::{c_char, c_void, size_t};
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -132,6 +134,36 @@ pub unsafe extern "C" fn dicg_solver_set_objective(
     objective: *const dicg_objective,
 ) -> i32 {
     unsafe { on_solver(solver, |solver| solver.set_objective(&handle("objective", objective)?.0)) }
+}
+
+/// Gives this solver new limits of its rows (as many as the result "rows", in the order of their
+/// multipliers), new bounds of its n variables, and a new linear term. NULL keeps what there is. The
+/// point moves into the new set, and the next solve keeps the face, the factorisation and the
+/// curvature. The polytope, the objective and other solvers are not affected, and an error changes
+/// nothing. Errors: DICG_ERROR_EMPTY; _UNSUITED for limits of a set that is not stated by rows and
+/// bounds; _INTERRUPTED by time_limit or dicg_solver_stop.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_solver_update(
+    solver: *mut dicg_solver,
+    rows: size_t,
+    row_lower: *const f64,
+    row_upper: *const f64,
+    n: size_t,
+    lower: *const f64,
+    upper: *const f64,
+    linear: *const f64,
+) -> i32 {
+    unsafe {
+        on_solver(solver, |solver| {
+            solver.update(Update {
+                row_lower: optional("row_lower", row_lower, rows)?,
+                row_upper: optional("row_upper", row_upper, rows)?,
+                lower: optional("lower", lower, n)?,
+                upper: optional("upper", upper, n)?,
+                linear: optional("linear", linear, n)?,
+            })
+        })
+    }
 }
 
 /// Registers a progress callback; NULL removes it.

@@ -45,6 +45,8 @@ pub const DICG_ERROR_BUSY: i32 = -10;
 pub const DICG_ERROR_PANIC: i32 = -11;
 /// dicg_check_gradient found that the gradient disagrees with the value.
 pub const DICG_ERROR_GRADIENT: i32 = -12;
+/// An update ran into the time limit or a request to stop, and has changed nothing.
+pub const DICG_ERROR_INTERRUPTED: i32 = -13;
 
 /// Step: none yet; the point is where this solve began.
 pub const DICG_STEP_START: i32 = 0;
@@ -104,5 +106,6 @@ pub(super) fn of_error(kind: ErrorKind) -> i32 {
         ErrorKind::Busy => DICG_ERROR_BUSY,
         ErrorKind::Panic => DICG_ERROR_PANIC,
         ErrorKind::Gradient => DICG_ERROR_GRADIENT,
+        ErrorKind::Interrupted => DICG_ERROR_INTERRUPTED,
     }
 }

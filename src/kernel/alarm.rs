@@ -60,6 +60,12 @@ impl Alarm {
     pub(crate) fn heed(&self) -> Result<()> {
         if self.has_rung() { Err(Error::interruption()) } else { Ok(()) }
     }
+
+    /// The same, if it will ring within so many `seconds`.
+    pub(crate) fn allow(&self, seconds: f64) -> Result<()> {
+        let is_short = self.left().is_some_and(|left| left.as_secs_f64() <= seconds);
+        if is_short { Err(Error::interruption()) } else { Ok(()) }
+    }
 }
 
 impl Shared {

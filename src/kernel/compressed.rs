@@ -6,7 +6,7 @@ use crate::error::{Result, fail};
 use crate::kernel::require;
 
 /// Line `k` has the entries `start[k]..start[k + 1]` of `index` and `values`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct SparseLines<'a> {
     pub(crate) start: &'a [usize],
     pub(crate) index: &'a [usize],

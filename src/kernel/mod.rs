@@ -12,6 +12,7 @@ pub(crate) mod cholesky;
 pub(crate) mod compressed;
 pub(crate) mod dense;
 pub(crate) mod labels;
+pub(crate) mod ldl;
 pub(crate) mod lines;
 pub(crate) mod memory;
 pub(crate) mod precision;

@@ -43,7 +43,11 @@ pub(super) async fn auto(run: &mut Run, auto: &mut Auto) -> Outcome {
 impl Auto {
     /// For a new linear term: the schedule begins again, but the stored steps stay valid.
     pub(super) fn restarted(self) -> Self {
-        Self { is_open: true, steps: self.steps, ..Self::default() }
+        Self { is_open: true, steps: self.steps.restarted(), ..Self::default() }
+    }
+
+    pub(super) fn leave_face(&mut self) {
+        self.steps.interrupt();
     }
 
     async fn open(&mut self, run: &mut Run) -> Flow {

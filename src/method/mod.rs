@@ -38,6 +38,12 @@ pub(crate) struct State {
 }
 
 impl State {
+    /// Forgets the steps and vertices that belong to a face of the old set.
+    pub(crate) fn leave_face(&mut self) {
+        self.corrective = Default::default();
+        self.auto.leave_face();
+    }
+
     /// Forgets all but the curvature seen so far, which a new linear term does not change.
     pub(crate) fn keep_curvature(&mut self) {
         let Self { auto, corrective, .. } = std::mem::take(self);

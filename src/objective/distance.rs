@@ -1,6 +1,6 @@
 //! Half the squared distance to a point, whose minimiser is the point's projection.
 
-use super::{Formula, Model, Objective};
+use super::{Formula, Hessian, Model, Objective};
 use crate::error::Result;
 use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory, require};
@@ -21,6 +21,10 @@ struct Distance(Arc<Vec<f64>>);
 impl Formula for Distance {
     fn name(&self) -> &'static str {
         "distance"
+    }
+
+    fn hessian(&self) -> Option<Hessian<'_>> {
+        Some(Hessian::Identity(self.0.len()))
     }
 
     fn model(&self) -> Result<Box<dyn Model>> {

@@ -1,7 +1,7 @@
 //! Least squares with a ridge.
 
 use super::matrix::Matrix;
-use super::{Formula, Model, Objective};
+use super::{Formula, Hessian, Model, Objective};
 use crate::error::Result;
 use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory, require};
@@ -56,6 +56,10 @@ struct LeastSquares(Arc<Regression>);
 impl Formula for LeastSquares {
     fn name(&self) -> &'static str {
         "least squares"
+    }
+
+    fn hessian(&self) -> Option<Hessian<'_>> {
+        Some(Hessian::Gram(&self.0.matrix, self.0.ridge))
     }
 
     fn model(&self) -> Result<Box<dyn Model>> {

@@ -23,7 +23,7 @@ pub enum Order {
 pub struct Matrix {
     pub(crate) rows: usize,
     pub(crate) columns: usize,
-    order: Order,
+    pub(super) order: Order,
     storage: Arc<dyn Storage>,
 }
 

@@ -3,6 +3,7 @@
 pub(crate) mod curvature;
 mod distance;
 pub(crate) mod evaluator;
+pub(crate) mod hessian;
 mod least_squares;
 mod logistic;
 pub(crate) mod matrix;
@@ -11,6 +12,7 @@ mod symmetry;
 
 use crate::error::{CallbackError, Result};
 use crate::kernel::{memory, require, vector::Vector};
+use hessian::Hessian;
 use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
@@ -38,6 +40,11 @@ trait Formula: Any + Send + Sync {
 
     /// A model for one solver.
     fn model(&self) -> Result<Box<dyn Model>>;
+
+    /// The Hessian, if it is the same everywhere.
+    fn hessian(&self) -> Option<Hessian<'_>> {
+        None
+    }
 }
 
 /// A built-in objective at a current point, from which it can move along a line for less than
@@ -90,10 +97,20 @@ impl Objective {
         Self::of(n, Function::Asked)
     }
 
+    /// Empty if there is no linear term.
+    pub(crate) fn linear(&self) -> &[f64] {
+        self.linear.as_ref().map_or(&[], |linear| linear)
+    }
+
     /// The data of a built-in objective of this kind.
     pub(crate) fn formula<T: Any>(&self) -> Option<&T> {
         let Function::BuiltIn(formula) = &*self.function else { return None };
         (&**formula as &dyn Any).downcast_ref()
+    }
+
+    pub(crate) fn hessian(&self) -> Option<Hessian<'_>> {
+        let Function::BuiltIn(formula) = &*self.function else { return None };
+        formula.hessian()
     }
 
     fn built_in(n: usize, formula: impl Formula + 'static) -> Result<Self> {

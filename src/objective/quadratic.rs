@@ -2,7 +2,7 @@
 
 use super::matrix::{Entries, Matrix};
 use super::symmetry::symmetric;
-use super::{Formula, Model, Objective};
+use super::{Formula, Hessian, Model, Objective};
 use crate::error::{Result, fail};
 use crate::kernel::precision::{PRINTED, SINGLE};
 use crate::kernel::vector::Vector;
@@ -127,6 +127,10 @@ impl Quadratic {
 impl Formula for Arc<Quadratic> {
     fn name(&self) -> &'static str {
         "quadratic"
+    }
+
+    fn hessian(&self) -> Option<Hessian<'_>> {
+        Some(Hessian::Given(&self.matrix))
     }
 
     fn model(&self) -> Result<Box<dyn Model>> {

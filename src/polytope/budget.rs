@@ -201,6 +201,12 @@ impl Shape for Budget {
         Some(self.stated.as_ref().map_or(1, |stated| stated.sides.len()))
     }
 
+    fn stated(&self) -> Result<Option<Constraints>> {
+        let bounds = (0..self.n).map(|i| [self.lower[i], self.upper[i]]);
+        let own = || Constraints::of_sum(memory::collected(bounds)?, Some(self.sum));
+        self.stated.as_ref().map_or_else(own, Constraints::copied).map(Some)
+    }
+
     fn restate(&self, prices: &[f64], rows: &mut [f64], bounds: &mut [f64]) -> Result<()> {
         let Some(stated) = &self.stated else {
             rows.copy_from_slice(prices);

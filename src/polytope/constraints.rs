@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::precision::{INFINITE, PRINTED};
 use crate::kernel::{memory, require};
+use std::sync::Arc;
 
 /// The lower and the upper end.
 pub(super) type Interval = [f64; 2];
@@ -35,8 +36,8 @@ pub(super) fn with_slack([low, high]: Interval) -> (f64, Interval) {
 }
 
 /// `{sides[i] holds row i times x, bounds[j] holds x[j]}`, checked and with huge ends made infinite.
-pub(super) struct Constraints {
-    pub(super) rows: Compressed,
+pub(crate) struct Constraints {
+    pub(super) rows: Arc<Compressed>,
     pub(super) sides: Vec<Interval>,
     pub(super) bounds: Vec<Interval>,
 }
@@ -55,12 +56,24 @@ impl Constraints {
         let matrix =
             SparseLines { start, index, values, width: n }.checked("row_start", "column")?;
         memory::available(6 * (n + rows))?;
-        let intervals = |prefix, [lower, upper]: [&[f64]; 2]| {
-            require::ordered(prefix, lower, upper)?;
-            memory::collected(lower.iter().zip(upper).map(|(&low, &high)| widened(low, high)))
-        };
         let (sides, bounds) = (intervals("row_", sides)?, intervals("", bounds)?);
-        Ok(Self { rows: matrix.sorted()?, sides, bounds })
+        Ok(Self { rows: Arc::new(matrix.sorted()?), sides, bounds })
+    }
+
+    /// The variables' `bounds`, and one row for their `sum` if that is given.
+    pub(super) fn of_sum(bounds: Vec<Interval>, sum: Option<Interval>) -> Result<Self> {
+        let (n, sides) = (bounds.len(), Vec::from_iter(sum));
+        let entries = || (0..n * sides.len()).map(|j| (0, j, 1.0));
+        Ok(Self {
+            rows: Arc::new(Compressed::from_entries(sides.len(), n, entries)?),
+            sides,
+            bounds,
+        })
+    }
+
+    pub(super) fn copied(&self) -> Result<Self> {
+        let (sides, bounds) = (memory::copied(&self.sides)?, memory::copied(&self.bounds)?);
+        Ok(Self { rows: self.rows.clone(), sides, bounds })
     }
 
     /// The largest amount by which `x` breaks a constraint, in that constraint's own units.
@@ -117,6 +130,12 @@ impl Constraints {
 /// Grows as the end of the interval that a multiplier of this sign stands for moves inwards.
 fn tightness(price: f64, [low, high]: Interval) -> f64 {
     if price > 0.0 { low } else { -high }
+}
+
+/// Checked pairs of ends. `prefix` turns "lower" into, say, "row_lower".
+pub(super) fn intervals(prefix: &str, [lower, upper]: [&[f64]; 2]) -> Result<Vec<Interval>> {
+    require::ordered(prefix, lower, upper)?;
+    memory::collected(lower.iter().zip(upper).map(|(&low, &high)| widened(low, high)))
 }
 
 /// The interval, with huge ends made infinite.

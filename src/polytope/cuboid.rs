@@ -76,6 +76,12 @@ impl Shape for Cuboid {
         Some(self.stated.as_ref().map_or(0, |stated| stated.sides.len()))
     }
 
+    fn stated(&self) -> Result<Option<Constraints>> {
+        let bounds = self.lower.iter().zip(&self.upper).map(|(&low, &high)| [low, high]);
+        let own = || Constraints::of_sum(memory::collected(bounds)?, None);
+        self.stated.as_ref().map_or_else(own, Constraints::copied).map(Some)
+    }
+
     fn restate(&self, _prices: &[f64], rows: &mut [f64], bounds: &mut [f64]) -> Result<()> {
         self.stated.as_ref().map_or(Ok(()), |stated| stated.credit_single_rows(rows, bounds))
     }

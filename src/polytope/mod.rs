@@ -10,6 +10,7 @@ mod hull;
 mod k_sparse;
 mod knapsack;
 pub(crate) mod lift;
+pub(crate) mod limits;
 mod nearest;
 mod network;
 #[cfg(test)]
@@ -18,6 +19,7 @@ mod paths;
 mod polyhedron;
 pub(crate) mod shape;
 mod simplex;
+mod simplified;
 mod slack;
 
 use crate::error::Result;
@@ -70,7 +72,6 @@ impl Polytope {
     }
 
     /// The shape of a polytope that has one factor.
-    #[cfg(test)]
     fn shape(&self) -> Arc<dyn Shape> {
         self.factors[0].clone()
     }

@@ -2,9 +2,10 @@
 
 use super::Polytope;
 use super::budget::Budget;
-use super::constraints::{ALL, Constraints, Interval, divided};
+use super::constraints::{ALL, Constraints};
 use super::cuboid::Cuboid;
-use super::general::set::General;
+use super::general::set::{General, Purpose};
+use super::simplified::Simplified;
 use crate::error::Result;
 use crate::kernel::memory;
 
@@ -24,27 +25,15 @@ impl Polytope {
     ) -> Result<Self> {
         let stated =
             Constraints::new(row_start, column, values, [row_lower, row_upper], [lower, upper])?;
-        let (mut sides, mut bounds) =
-            (memory::copied(&stated.sides)?, memory::copied(&stated.bounds)?);
-        let (mut sum, mut is_simple) = (ALL, true);
-        for (i, sides) in sides.iter_mut().enumerate().filter(|row| *row.1 != ALL) {
-            let terms = stated.rows.lines().line(i).filter(|term| term.1 != 0.0);
-            let count = terms.clone().count();
-            match terms.clone().next() {
-                None if sides[0] <= 0.0 && 0.0 <= sides[1] => {}
-                Some((j, entry)) if count == 1 && narrow(&mut bounds[j], *sides, entry) => {
-                    *sides = ALL
-                }
-                Some((_, entry)) if count == bounds.len() && count > 1 => {
-                    is_simple &=
-                        terms.clone().all(|term| term.1 == entry) && narrow(&mut sum, *sides, entry)
-                }
-                _ => is_simple = false,
-            }
-        }
-        if !is_simple {
-            return Ok(Self::of(General::new(stated, &mut sides, &bounds)?));
-        }
+        Self::quickest(stated, Purpose::Construction)
+    }
+
+    pub(super) fn quickest(stated: Constraints, purpose: Purpose) -> Result<Self> {
+        let simplified = Simplified::of(&stated)?;
+        let Some(sum) = simplified.sum else {
+            return Ok(Self::of(General::new(stated, simplified, purpose)?));
+        };
+        let Simplified { sides, bounds, .. } = simplified;
         let end = |k: usize| memory::collected(bounds.iter().map(|ends| ends[k]));
         let (lower, upper, stated) = (end(0)?, end(1)?, (!sides.is_empty()).then_some(stated));
         Ok(match sum {
@@ -52,16 +41,4 @@ impl Polytope {
             _ => Self::of(Budget::new(&lower, &upper, sum, stated)?),
         })
     }
-}
-
-/// Narrows `range` to the values whose product with `entry` lies within `sides`. If there is none
-/// it returns `false`, and leaves the verdict to the linear program.
-fn narrow(range: &mut Interval, sides: Interval, entry: f64) -> bool {
-    let [low, high] = divided(sides, entry);
-    let [low, high] = [range[0].max(low), range[1].min(high)];
-    let has_values = low <= high && low < f64::INFINITY && high > f64::NEG_INFINITY;
-    if has_values {
-        *range = [low, high];
-    }
-    has_values
 }

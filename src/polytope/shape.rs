@@ -4,6 +4,7 @@
 //! `{z : Az = b, lower <= z <= upper}`. Its *inner* coordinates `z` include any slacks, and a
 //! [`Lift`] maps them to the user's coordinates `x`.
 
+use super::constraints::Constraints;
 use super::lift::Lift;
 use crate::error::{CallbackError, Result};
 use crate::kernel::alarm::Alarm;
@@ -51,6 +52,16 @@ pub(crate) struct Foreign {
     pub(crate) oracle: Option<Box<OracleFn>>,
 }
 
+/// Looks for a point that has these totals of the equalities and is within these inner bounds.
+pub(crate) type Finder<'a> = dyn FnMut(&[f64], Bounds) -> Result<Option<Vec<f64>>> + 'a;
+
+/// What a shape may use while it takes on new limits.
+pub(crate) struct Aids<'a, 'b> {
+    pub(crate) alarm: &'a Alarm,
+    /// Knows the matrix of the shape's equalities.
+    pub(crate) finder: &'a mut Finder<'b>,
+}
+
 /// An immutable polytope that is not a product.
 pub(crate) trait Shape: Send + Sync {
     /// The kind, for messages.
@@ -80,6 +91,14 @@ pub(crate) trait Shape: Send + Sync {
     /// Whether the set has no ray. If it has one, [`Shape::takes_fence`] must hold.
     fn is_bounded(&self) -> bool {
         true
+    }
+
+    /// Narrows the inner bounds, which arrive as written, to any others that all points meet.
+    fn narrow(&self, _lower: &mut [f64], _upper: &mut [f64]) {}
+
+    /// Whether its oracle is a linear program with no structure to go by.
+    fn is_general(&self) -> bool {
+        false
     }
 
     /// Whether its bounds are the user's own, which may be generous or infinite, and its oracle
@@ -119,6 +138,20 @@ pub(crate) trait Shape: Send + Sync {
     fn restate(&self, prices: &[f64], rows: &mut [f64], _bounds: &mut [f64]) -> Result<()> {
         rows.copy_from_slice(prices);
         Ok(())
+    }
+
+    /// The rows and limits as the user stated them, if those can be changed.
+    fn stated(&self) -> Result<Option<Constraints>> {
+        Ok(None)
+    }
+
+    /// The shape for other limits of the same rows, if it is quicker than a new polyhedron.
+    fn with_limits(
+        &self,
+        _stated: &Constraints,
+        _aids: &mut Aids,
+    ) -> Result<Option<Arc<dyn Shape>>> {
+        Ok(None)
     }
 
     /// The shape as the caller's own, if it is. Its answers may have to be waited for, so the

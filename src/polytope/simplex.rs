@@ -2,12 +2,13 @@
 //! sub-simplex and the L1 ball.
 
 use super::Polytope;
+use super::constraints::Constraints;
 use super::lift::{self, Lift};
 use super::shape::{Equalities, Oracle, Shape};
 use crate::error::Result;
 use crate::kernel::bounded::{self, FREE, Gap};
 use crate::kernel::vector::Slot;
-use crate::kernel::{dense, require};
+use crate::kernel::{dense, memory, require};
 use std::sync::Arc;
 
 impl Polytope {
@@ -105,6 +106,16 @@ impl Shape for Simplex {
 
     fn rows(&self) -> Option<usize> {
         matches!(self.lift(), Lift::Leading).then_some(1)
+    }
+
+    fn stated(&self) -> Result<Option<Constraints>> {
+        let least = match self.kind {
+            Kind::Plain => self.radius,
+            Kind::WithSlack => f64::NEG_INFINITY,
+            Kind::Signed => return Ok(None),
+        };
+        let bounds = memory::filled(self.n, [0.0, f64::INFINITY])?;
+        Constraints::of_sum(bounds, Some([least, self.radius])).map(Some)
     }
 
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {

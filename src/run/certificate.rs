@@ -4,7 +4,7 @@ use super::gate::Gate;
 use super::settings::Settings;
 use super::vertices::Vertices;
 use crate::error::{Result, fail};
-use crate::face::fence;
+use crate::face::{fence, pricing::Gaps};
 use crate::kernel::bounded::Gap;
 use crate::kernel::precision::DRIFT;
 use crate::kernel::{dense, vector::Vector};
@@ -24,8 +24,11 @@ pub(super) struct Certificate {
     /// The latest bound on the error, and the version of the point that it is proved for.
     bound: f64,
     proved_at: Option<u64>,
+    is_priced: bool,
     /// What `gap_rel` multiplies, as last measured; NaN before that.
     scale: f64,
+    /// The scale before an update, which leaves no point near the origin to measure it by.
+    least_scale: f64,
     /// After a test has failed: the gap, or else the iteration, at which the next is due.
     next_gap: f64,
     next_iteration: u64,
@@ -37,7 +40,9 @@ impl Default for Certificate {
             gap: Gap::UNKNOWN,
             bound: f64::INFINITY,
             proved_at: None,
+            is_priced: false,
             scale: f64::NAN,
+            least_scale: 0.0,
             next_gap: f64::INFINITY,
             next_iteration: 0,
         }
@@ -50,6 +55,15 @@ fn size(gap: Gap) -> f64 {
 }
 
 impl Certificate {
+    pub(super) fn begin(&mut self) {
+        *self = Self { least_scale: self.least_scale, ..Self::default() };
+    }
+
+    /// Makes the last scale the least for later solves, or else forgets it.
+    pub(super) fn keep_scale(&mut self, is_kept: bool) {
+        self.least_scale = if is_kept { self.least_scale.max(self.scale) } else { 0.0 };
+    }
+
     pub(super) fn gap(&self) -> Gap {
         self.gap
     }
@@ -76,9 +90,21 @@ impl Certificate {
         if !(gap.value + gap.terms).is_finite() {
             fail!(NotFinite, "the gradient times the point overflows; rescale the problem");
         }
-        (self.gap, self.proved_at) = (gap, None);
+        (self.gap, self.proved_at, self.is_priced) = (gap, None, false);
         self.bound = if is_whole { size(gap) } else { f64::INFINITY };
         Ok(())
+    }
+
+    /// Takes gaps from prices, which are proved if the gradient has been evaluated.
+    pub(super) fn record_priced(&mut self, gaps: Gaps, gate: &Gate) {
+        let known = |gap: Gap| if (gap.value + gap.terms).is_finite() { gap } else { Gap::UNKNOWN };
+        (self.gap, self.bound, self.is_priced) = (known(gaps.near), size(known(gaps.whole)), true);
+        self.proved_at = gate.is_evaluated().then_some(gate.version());
+    }
+
+    /// Whether the present point's latest gap came from prices.
+    pub(super) fn is_priced(&self, gate: &Gate) -> bool {
+        self.is_priced && self.proved_at == Some(gate.version())
     }
 
     /// Makes the gap that was just measured, from an evaluated gradient, a proven bound.
@@ -134,7 +160,7 @@ impl Certificate {
     }
 
     /// The scale is the objective's curvature on the way to the best vertex within the fence.
-    /// Returns the gap to that vertex.
+    /// Returns the gap to that vertex. Prices know no vertex, and take the point near the origin.
     async fn measure_scale(
         &mut self,
         (gate, vertices, way): Parts<'_>,
@@ -142,13 +168,18 @@ impl Certificate {
     ) -> Result<Gap> {
         let (point, mut gap) = (gate.point(), self.gap);
         way.copy_from(vertices.forward());
-        if vertices.layout().is_bounded() && vertices.reaches_fence(point) {
+        if self.is_priced {
+            way.dense_mut().copy_from_slice(point.z());
+            for block in vertices.layout().blocks.iter().filter(|block| block.shape.is_general()) {
+                block.shape.near_origin(&mut way.dense_mut()[block.inner.clone()])?;
+            }
+        } else if vertices.layout().is_bounded() && vertices.reaches_fence(point) {
             gap = vertices.domain_mut().forward(true, point.cost(), point.z(), way).await?;
         } else if vertices.layout().is_bounded() {
             gap.value = self.bound;
         }
         dense::add_scaled(way.dense_mut(), -1.0, point.z());
-        if fence::shorten(vertices.layout(), point.z(), way.dense_mut())? {
+        if !self.is_priced && fence::shorten(vertices.layout(), point.z(), way.dense_mut())? {
             let (slope, terms) = way.dot_and_terms(point.cost());
             gap = Gap { value: -slope, terms };
         }
@@ -168,6 +199,7 @@ impl Certificate {
             }
         }
         self.scale = if self.scale.is_finite() { self.scale } else { 0.0 };
+        self.scale = self.scale.max(if self.is_priced { self.least_scale } else { 0.0 });
         Ok(gap)
     }
 }

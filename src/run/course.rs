@@ -22,7 +22,7 @@ use crate::progress::{Effort, Standing, Status};
 const VECTORS: usize = 12;
 
 pub(crate) struct Course {
-    run: Run,
+    pub(super) run: Run,
     /// The first point of the solve, and the value there.
     first: (Vec<f64>, f64),
 }
@@ -127,7 +127,8 @@ impl Course {
 
     pub(crate) fn multipliers(&mut self) -> Result<Multipliers> {
         let point = self.run.walk.gate.point();
-        self.run.vertices.domain_mut().multipliers(point.z(), point.cost())
+        let is_priced = self.run.certificate.is_priced(&self.run.walk.gate);
+        self.run.vertices.domain_mut().multipliers(point.z(), point.cost(), is_priced)
     }
 
     pub(crate) fn is_convex(&self) -> bool {
@@ -153,8 +154,20 @@ impl Course {
     pub(crate) fn set_objective(&mut self, objective: &Objective) -> Result<bool> {
         let is_alike = self.run.walk.gate.objective_mut().switch(objective)?;
         self.run.walk.gate.forget_value();
+        if !is_alike {
+            self.run.certificate.keep_scale(false);
+        }
+        self.domain().model.take_if(|model| model.is_exact && !is_alike);
         self.forget_objective(!is_alike);
         Ok(is_alike)
+    }
+
+    /// Turns to the same function with another linear term.
+    pub(crate) fn set_linear(&mut self, objective: &Objective) -> Result<()> {
+        self.run.walk.gate.objective_mut().switch(objective)?;
+        self.run.walk.gate.forget_value();
+        self.forget_objective(false);
+        Ok(())
     }
 
     /// Forgets how the solve has been going, and if `wholly` all that it showed of the objective.
@@ -186,7 +199,8 @@ impl Course {
         run.watch.begin();
         run.walk.begin();
         run.walk.gate.objective_mut().begin(run.settings.threads as usize);
-        (run.vertices.domain_mut().effort, run.certificate) = Default::default();
+        run.vertices.domain_mut().effort = Effort::default();
+        run.certificate.begin();
         self.log(|course| log::heading(&course.objective().objective, polytope, method)).await
     }
 
@@ -196,6 +210,7 @@ impl Course {
         match self.settle(status).await {
             Err(error) if error.is_interruption() => {
                 self.run.walk.return_to_lowest();
+                self.run.price_gap();
                 Ok(status)
             }
             outcome => outcome,

@@ -43,6 +43,10 @@ pub(crate) struct Line<'a> {
     pub(crate) room: f64,
     /// A coordinate that ends within this share of its move from a bound is put on it.
     pub(crate) snap: f64,
+    /// The feasible point that a step of 1 leads to, if that is known to more digits.
+    pub(crate) end: Option<&'a [f64]>,
+    /// Added to each slope. It takes out what comes from the direction's rounding off the rows.
+    pub(crate) tilt: f64,
 }
 
 /// What a step along the line leads to.
@@ -332,7 +336,17 @@ impl Gate {
         let curvature =
             self.objective.aim(if layout.lifted { &self.user_direction } else { direction })?;
         let (slope_noise, room, snap) = (f64::EPSILON * terms, f64::INFINITY, bounded::TIE);
-        Ok(Line { layout, direction, slope, slope_noise, curvature, room, snap })
+        Ok(Line {
+            layout,
+            direction,
+            slope,
+            slope_noise,
+            curvature,
+            room,
+            snap,
+            end: None,
+            tilt: 0.0,
+        })
     }
 
     /// Puts the trial `step` along the line, and on the equalities. Returns whether it differs
@@ -347,7 +361,12 @@ impl Gate {
         if placed.outside && line.snap > bounded::TIE {
             return Ok(None);
         }
-        if placed.moved && self.drift(layout)? > DRIFT {
+        if let Some(end) = line.end.filter(|_| step == 1.0) {
+            self.trial.z_mut().copy_from_slice(end);
+        }
+        // Steps towards feasible points gather no drift.
+        if placed.moved && self.drift(layout)? > if line.end.is_some() { MAX_DRIFT } else { DRIFT }
+        {
             let tangent = match &mut self.tangent {
                 Some(tangent) => tangent,
                 empty => empty.insert(Box::new(Tangent::new(layout)?)),
@@ -403,9 +422,9 @@ impl Gate {
             return Ok(probe);
         }
         let terms = Terms::at(&self.point, &self.trial);
-        probe.change = self.trial.value() - self.point.value();
+        probe.change = self.trial.value() - self.point.value() + step * line.tilt;
         (probe.slope, probe.noise, probe.grain) =
-            (line.direction.dot(self.trial.cost()), terms.noise(), terms.grain());
+            (line.direction.dot(self.trial.cost()) + line.tilt, terms.noise(), terms.grain());
 
         let rise = self.trial.value() - self.record;
         probe.passes = rise <= terms.least_noise();
@@ -418,8 +437,9 @@ impl Gate {
             && (!probe.passes || is_belied([step * line.slope, step * probe.slope]))
         {
             // The trial is off the line if it had to be put back on the equalities.
-            let tangent =
-                |at: &Point| bounded::gap(at.cost(), self.trial.z(), self.point.z()).value;
+            let tangent = |at: &Point| {
+                bounded::gap(at.cost(), self.trial.z(), self.point.z()).value + step * line.tilt
+            };
             let tangents = [tangent(&self.point), tangent(&self.trial)];
             self.is_convex &= !is_belied(tangents);
             probe.passes |= is_noise(probe.change, tangents[1])

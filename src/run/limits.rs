@@ -31,6 +31,17 @@ impl Limits {
         self.alarm.set(settings.time_limit - self.seconds());
     }
 
+    /// Runs the alarm for work between solves, which has the time limit to itself.
+    pub(crate) fn arm(&self, settings: &Settings) {
+        self.alarm.set(settings.time_limit);
+    }
+
+    /// Ends that work. If it `was_cut_short`, any request to stop has been met.
+    pub(crate) fn disarm(&self, was_cut_short: bool) {
+        self.alarm.turn_off();
+        self.stop.fetch_and(!was_cut_short, Ordering::Relaxed);
+    }
+
     pub(super) fn alarm(&self) -> &Alarm {
         &self.alarm
     }

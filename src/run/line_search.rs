@@ -101,7 +101,9 @@ impl LineSearch {
         }
         let squared_norm = line.direction.squared_norm();
         let expected = line.curvature.unwrap_or(self.curvature * squared_norm);
-        let guess = search.guess.filter(|_| line.curvature.is_none());
+        // A model's minimiser has its face exactly, which a step short of it by rounding would lose.
+        let is_at_end = line.end.is_some() && (search.best(line.slope, expected) - 1.0).abs() < 0.5;
+        let guess = search.guess.filter(|_| line.curvature.is_none() || is_at_end);
         let mut step =
             guess.map_or(search.best(line.slope, expected), |guess| guess.min(search.limit));
         let start = Probe {

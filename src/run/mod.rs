@@ -11,6 +11,8 @@ pub(crate) mod line_search;
 mod log;
 mod pace;
 pub(crate) mod point;
+pub(crate) mod priced;
+pub(crate) mod relocation;
 pub(crate) mod settings;
 mod terms;
 mod vertices;
@@ -163,7 +165,7 @@ impl Run {
     /// Minimises along `direction`, and moves there.
     pub(crate) async fn line_search(&mut self, search: Search) -> Flow<Step> {
         let domain = (self.vertices.layout(), self.vertices.domain().fence.is_needed());
-        Ok(self.walk.search(domain, &self.direction, search, &self.settings).await?)
+        Ok(self.walk.search(domain, (&self.direction, None), search, &self.settings).await?)
     }
 
     /// Minimises along the segment to the forward vertex.

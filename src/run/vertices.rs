@@ -25,11 +25,11 @@ impl Vertices {
         &self.domain.layout
     }
 
-    pub(super) fn domain(&self) -> &Domain {
+    pub(crate) fn domain(&self) -> &Domain {
         &self.domain
     }
 
-    pub(super) fn domain_mut(&mut self) -> &mut Domain {
+    pub(crate) fn domain_mut(&mut self) -> &mut Domain {
         &mut self.domain
     }
 

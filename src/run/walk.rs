@@ -153,18 +153,21 @@ impl Walk {
         Ok(line)
     }
 
-    /// Minimises along `direction`, and moves there.
+    /// Minimises along `direction`, and moves there. See [`Line`] for its `end` and the tilt.
     pub(super) async fn search(
         &mut self,
         domain: (&Layout, bool),
-        direction: &Vector,
+        (direction, end): (&Vector, Option<(&[f64], f64)>),
         mut search: Search,
         settings: &Settings,
     ) -> Result<Step> {
         let ((layout, is_generous), z) = (domain, self.gate.point().z());
         let room = search.room.unwrap_or_else(|| bounded::room(z, direction, layout.bounds()));
         search.limit = search.limit.min(room).min(MAX_DRIFT / search.leak.max(0.0));
-        let line = Line { room, ..self.aim(layout, direction, settings)? };
+        let mut line = Line { room, ..self.aim(layout, direction, settings)? };
+        if let Some((end, tilt)) = end {
+            (line.end, line.tilt, line.slope) = (Some(end), tilt, line.slope + tilt);
+        }
         let mut creep = f64::INFINITY;
         if is_generous && (search.guess.is_some() || !layout.is_bounded()) {
             let (longest, creeps) = self.escape.longest_step(&self.gate, line);

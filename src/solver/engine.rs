@@ -2,12 +2,14 @@
 
 use super::{convexity, start};
 use crate::error::{Error, ErrorKind, Result, fail};
+use crate::exchange::{self, Exchange};
 use crate::face::mix;
 use crate::kernel::precision::{MAX_DRIFT, MENDABLE};
 use crate::kernel::{dense, memory};
 use crate::method::{Method, State};
 use crate::objective::evaluator::Evaluator;
-use crate::run::{Halt, course::Course};
+use crate::polytope::limits::Ends;
+use crate::run::{Halt, course::Course, relocation::Relocation};
 use crate::{Objective, Polytope, Status};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::pin::{Pin, pin};
@@ -33,7 +35,7 @@ pub(crate) struct Engine {
     previous: Option<Vec<f64>>,
     /// A built-in objective has been found not to be convex.
     is_not_convex: bool,
-    /// The objective was replaced by one that differs at most in its linear term.
+    /// The gradient at the point has changed, but the function only by a linear term.
     has_new_linear_term: bool,
 }
 
@@ -69,6 +71,45 @@ impl Engine {
             self.state.keep_curvature();
         } else {
             (self.state, self.is_not_convex) = (State::default(), false);
+        }
+        Ok(())
+    }
+
+    pub(super) fn update(
+        &mut self,
+        limits: [Ends; 2],
+        linear: Option<&[f64]>,
+        exchange: &Exchange,
+    ) -> Result<()> {
+        let present = &self.course.objective().objective;
+        let objective = linear.map_or(Ok(present.clone()), |linear| present.with_linear(linear))?;
+        let mut keeps_curvature = true;
+        if limits.as_flattened().iter().any(Option::is_some) {
+            self.course.limits().arm(&self.course.settings());
+            let outcome = self.course.relocate(
+                (&self.polytope, &objective),
+                limits,
+                exchange,
+                self.has_point,
+            );
+            self.course.limits().disarm(outcome.as_ref().is_err_and(Error::is_interruption));
+            if let Some(Relocation { polytope, has_same_rows, has_point }) = outcome? {
+                let needs_point = self.has_point && !has_point;
+                (self.polytope, self.has_point, keeps_curvature) =
+                    (polytope, has_point, has_same_rows);
+                (self.is_given, self.is_not_convex) = (false, false);
+                self.state.leave_face();
+                // Should this fail, the next solve looks again.
+                self.has_point |=
+                    needs_point && exchange::now(start::find(&mut self.course, true)).is_ok();
+            }
+        }
+        self.course.set_linear(&objective)?;
+        self.has_new_linear_term = keeps_curvature;
+        if keeps_curvature {
+            self.state.keep_curvature()
+        } else {
+            self.state = State::default()
         }
         Ok(())
     }

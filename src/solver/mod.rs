@@ -6,6 +6,7 @@ mod engine;
 pub(crate) mod options;
 pub(crate) mod results;
 mod start;
+pub(crate) mod update;
 
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::exchange::{self, Exchange};
@@ -147,7 +148,7 @@ impl Solver {
     }
 
     /// The multipliers at [`Solver::solution`], for sets that are stated by rows and bounds. They
-    /// take about as long as one oracle call.
+    /// take at most about as long as one oracle call.
     pub fn multipliers(&mut self) -> Result<Multipliers> {
         if self.course_with_point()?.point().value().is_nan() {
             fail!(Invalid, "the gradient at the point is not known; solve first");

@@ -21,6 +21,7 @@ const DICG_ERROR_NOT_CONVEX = -9
 const DICG_ERROR_BUSY = -10
 const DICG_ERROR_PANIC = -11
 const DICG_ERROR_GRADIENT = -12
+const DICG_ERROR_INTERRUPTED = -13
 const DICG_STEP_START = 0
 const DICG_STEP_FORWARD = 1
 const DICG_STEP_IN_FACE = 2
@@ -137,6 +138,8 @@ dicg_solver_set_start(solver, n, x) =
     ccall((:dicg_solver_set_start, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}), solver, n, x)
 dicg_solver_set_objective(solver, objective) =
     ccall((:dicg_solver_set_objective, library()), Int32, (Ptr{dicg_solver}, Ptr{dicg_objective}), solver, objective)
+dicg_solver_update(solver, rows, row_lower, row_upper, n, lower, upper, linear) =
+    ccall((:dicg_solver_update, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}, Ptr{Cdouble}, Csize_t, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}), solver, rows, row_lower, row_upper, n, lower, upper, linear)
 dicg_solver_set_progress(solver, progress, user_data) =
     ccall((:dicg_solver_set_progress, library()), Int32, (Ptr{dicg_solver}, Ptr{Cvoid}, Ptr{Cvoid}), solver, progress, user_data)
 dicg_solver_set_log(solver, log, user_data) =

@@ -64,6 +64,29 @@ function set_objective!(solver::Solver, F::Objective)
 end
 
 """
+    update!(solver; row_lower, row_upper, lower, upper, linear)
+
+Changes the limits of rows and variables, or the linear term, for this solver alone. The next solve
+keeps the face and the factorisation. An error changes nothing.
+"""
+function update!(
+    solver::Solver;
+    row_lower = nothing,
+    row_upper = nothing,
+    lower = nothing,
+    upper = nothing,
+    linear = nothing,
+)
+    read(name, values, shape) = isnothing(values) ? C_NULL : bound(name, values, shape)
+    rows, shape = Int(number(solver.handle, "rows")), solver.polytope.shape
+    sides = read("row_lower", row_lower, (rows,)), read("row_upper", row_upper, (rows,))
+    bounds = read("lower", lower, shape), read("upper", upper, shape)
+    term = read("linear", linear, shape)
+    checked(C.dicg_solver_update(solver.handle, rows, sides..., prod(shape), bounds..., term))
+    return solver
+end
+
+"""
     solve!(solver; x0, callback, log, options...)
 
 As [`minimize`](@ref), from `x0` or else from the present point. After an exception, Ctrl-C

@@ -3,6 +3,8 @@ classdef Solver < handle
     %   S = dicg.Solver(FUN, P, NAME, VALUE, ...) takes the arguments of dicg.solve.
     %   [X, INFO, GRADIENT] = S.solve(NAME, VALUE, ...) minimises from the present point.
     %   S.set_objective(FUN) replaces the objective and keeps the point.
+    %   S.update(NAME, VALUE, ...) changes row_lower, row_upper, lower, upper or linear, and keeps
+    %   the face and the factorisation.
     %   S.solution() is the present point: after an error or Ctrl-C, the last good one.
     %   [V, W] = S.vertices() has, after the methods away and corrective, the stored vertices as
     %   columns and their weights: X(:) = V*W.
@@ -49,6 +51,23 @@ classdef Solver < handle
             objective = dicg.internal.objective_for(fun, S.polytope.shape);
             dicg.internal.call('set_objective', S.made.token, objective.token);
             S.fun = fun;
+        end
+
+        function update(S, varargin)
+            known = {'row_lower', 'row_upper', 'lower', 'upper', 'linear'};
+            rows = [dicg.internal.call('row_count', S.made.token), 1];
+            shapes = [{rows, rows}, repmat({S.polytope.shape}, 1, 3)];
+            given = cell(1, numel(known));
+            [names, values] = dicg.internal.pairs(varargin);
+            for k = 1:numel(names)
+                place = find(strcmp(names{k}, known));
+                if isempty(place)
+                    error('dicg:invalid', 'update takes %s, not "%s"', strjoin(known, ', '), names{k});
+                elseif ~isempty(values{k})
+                    given{place} = dicg.internal.bound(names{k}, values{k}, shapes{place});
+                end
+            end
+            dicg.internal.call('update', S.made.token, given{:});
         end
 
         function x = solution(S)

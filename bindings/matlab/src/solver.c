@@ -116,6 +116,29 @@ static void set_objective(mxArray *out[], const mxArray *in[]) {
     checked(dicg_solver_set_objective(solver_of(in[0]), entry(in[1], OBJECTIVE).object));
 }
 
+static size_t rows_of(const dicg_solver *solver) {
+    double counted = 0;
+    checked(dicg_solver_get_number(solver, "rows", &counted));
+    return (size_t)counted;
+}
+
+static void row_count(mxArray *out[], const mxArray *in[]) {
+    out[0] = mxCreateDoubleScalar((double)rows_of(solver_of(in[0])));
+}
+
+static const double *unless_empty(const mxArray *array, size_t length) {
+    return length_of(array) == 0 ? NULL : doubles(array, length);
+}
+
+static void update(mxArray *out[], const mxArray *in[]) {
+    Entry solver = entry(in[0], SOLVER);
+    size_t rows = rows_of(solver.object), n = solver.dimension;
+    (void)out;
+    checked(dicg_solver_update(solver.object, rows, unless_empty(in[1], rows),
+                               unless_empty(in[2], rows), n, unless_empty(in[3], n),
+                               unless_empty(in[4], n), unless_empty(in[5], n)));
+}
+
 /* The point and the gradient there. */
 static void solution(mxArray *out[], const mxArray *in[]) {
     Entry solver = entry(in[0], SOLVER);
@@ -161,9 +184,7 @@ static void hull_weights(mxArray *out[], const mxArray *in[]) {
 
 static void multipliers(mxArray *out[], const mxArray *in[]) {
     Entry solver = entry(in[0], SOLVER);
-    double counted = 0;
-    checked(dicg_solver_get_number(solver.object, "rows", &counted));
-    size_t rows = (size_t)counted, n = solver.dimension;
+    size_t rows = rows_of(solver.object), n = solver.dimension;
     double *of_rows = new_column(out, rows), *of_bounds = new_column(out + 1, n);
     checked(dicg_solver_multipliers(solver.object, rows, of_rows, n, of_bounds));
 }
@@ -196,6 +217,8 @@ const Command solver_commands[] = {
     {"set_option", 3, set_option},
     {"set_start", 2, set_start},
     {"set_objective", 2, set_objective},
+    {"row_count", 1, row_count},
+    {"update", 6, update},
     {"solution", 1, solution},
     {"results", 2, results},
     {"vertices", 1, vertices},

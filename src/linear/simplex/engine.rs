@@ -1,111 +1,60 @@
-//! The LP solver that takes over where no good basis is known: microlp, or HiGHS if it is built in.
-//!
-//! Its answer only serves as a start, so neither its tolerances nor its verdicts are relied on.
+//! Pivots while that is the quicker way, and otherwise has an interior-point method find the
+//! vertex. Its answer only serves as a start, so neither its tolerances nor its verdicts count.
 
 use super::program::Program;
 use super::solve::{End, pivot_limit};
 use super::state::Simplex;
 use crate::error::Result;
-use crate::kernel::memory;
+use crate::kernel::bounded::Bounds;
+use crate::kernel::precision::SINGLE;
+use crate::kernel::{dense, memory};
+use crate::quadratic::program::{Problem, Quadratic, Quality};
 
 /// A face comes from a point that is feasible to 1e-10 at worst, which is a hundred thousand
 /// roundings. This leeway allows for that with some to spare.
-const MOST_LEEWAY: f64 = 1e7;
+pub(crate) const FACE_LEEWAY: f64 = 1e7;
 
-/// The words that a polytope and its LP solver may need; the solver would abort if they ran out.
-pub(crate) fn footprint(rows: usize, columns: usize, entries: usize) -> usize {
-    (rows + columns).saturating_mul(128).saturating_add(entries.saturating_mul(32))
-}
+/// An interior-point solve takes about as long as this many pivots.
+const PATIENCE: usize = 256;
 
-/// The pivots from the last basis after which the LP solver is the quicker way.
-fn patience(program: &Program) -> usize {
-    let (rows, width) = (program.rows(), program.width());
-    // HiGHS starts from the vertex reached so far. microlp starts from nothing, which takes
-    // longer than any pivoting that is getting anywhere.
-    if cfg!(feature = "highs") { 2 * rows + width / 4 + 4 } else { 20 * (rows + width) }
-}
-
-/// Pivots on from the last basis of a program that has points, with help if that gets nowhere.
-pub(crate) fn optimise(program: &Program, simplex: &mut Simplex) -> Result<End> {
-    if let end @ (End::Optimal | End::Ray(_)) =
-        simplex.solve(program, patience(program), MOST_LEEWAY)?
-    {
-        return Ok(end);
+/// Minimises the cost from the last basis. See [`Simplex::solve`] for the `leeway`.
+pub(crate) fn optimise(program: &Program, simplex: &mut Simplex, leeway: f64) -> Result<End> {
+    match simplex.solve(program, PATIENCE, leeway)? {
+        End::OutOfPivots => consult(program, simplex)?,
+        End::Overflow => simplex.empty(program).and_then(|()| consult(program, simplex))?,
+        end => return Ok(end),
     }
-    consult(program, simplex, true)?;
-    simplex.alarm.heed()?;
-    simplex.solve(program, pivot_limit(program), MOST_LEEWAY)
+    simplex.solve(program, pivot_limit(program), leeway)
 }
 
-/// Moves `simplex` to the LP solver's optimum, and tells if it found one. With `warm` the values in
-/// `simplex` are a good start.
-pub(crate) fn consult(program: &Program, simplex: &mut Simplex, warm: bool) -> Result<bool> {
-    memory::available(footprint(program.rows(), program.width(), program.columns().values.len()))?;
-    let is_finite = |answer: &Answer| answer.point.iter().all(|value| value.is_finite());
-    let Some(Answer { point, tight }) = answer(program, simplex, warm)?.filter(is_finite) else {
-        return Ok(false);
+/// Moves `simplex` to a vertex at or beside the optimum, if one is found.
+pub(crate) fn consult(program: &Program, simplex: &mut Simplex) -> Result<()> {
+    from_inside(program, simplex)?.map_or(Ok(()), |point| simplex.adopt(program, &point))
+}
+
+/// A feasible point at or near the optimum, which is a vertex unless others all but tie with it.
+pub(crate) fn from_inside(program: &Program, simplex: &mut Simplex) -> Result<Option<Vec<f64>>> {
+    let helper = match &mut simplex.helper {
+        Some(helper) => helper,
+        empty => empty.insert(Box::new(Quadratic::new(program.columns(), None)?)),
     };
-    simplex.adopt(program, &point, |j| tight.get(j) == Some(&true))?;
-    Ok(true)
-}
-
-struct Answer {
-    point: Vec<f64>,
-    /// The columns with no reduced cost; empty if the solver does not tell.
-    tight: Vec<bool>,
-}
-
-#[cfg(not(feature = "highs"))]
-fn answer(program: &Program, simplex: &Simplex, _warm: bool) -> Result<Option<Answer>> {
-    use microlp::{ComparisonOp, OptimizationDirection, Problem};
-
-    let mut problem = Problem::new(OptimizationDirection::Minimize);
-    simplex.alarm.left().into_iter().for_each(|left| problem.set_time_limit(left));
-    let add = |j| problem.add_var(simplex.cost[j], (simplex.lower[j], simplex.upper[j]));
-    let variables = memory::collected((0..program.width()).map(add))?;
-    let rows = program.columns().transposed()?;
-    for (i, &total) in program.totals.iter().enumerate() {
-        let terms = rows.lines().line(i).filter_map(|(j, entry)| Some((*variables.get(j)?, entry)));
-        problem.add_constraint(terms, ComparisonOp::Eq, total);
-    }
-    let Some(solution) = problem.solve().ok().and_then(|outcome| outcome.into_solution().ok())
-    else {
-        return Ok(None);
-    };
-    let point = memory::collected(variables.iter().map(|&variable| solution.var_value(variable)))?;
-    Ok(Some(Answer { point, tight: Vec::new() }))
-}
-
-/// A HiGHS model may not pass between threads, as a solver may, so each call builds its own and
-/// hands it the vertex reached so far.
-#[cfg(feature = "highs")]
-fn answer(program: &Program, simplex: &Simplex, warm: bool) -> Result<Option<Answer>> {
-    use highs::{ColProblem, HighsModelStatus, Model};
-
-    // HiGHS counts in 32-bit signed integers.
-    if i32::try_from(program.columns().values.len() + program.width()).is_err() {
+    if !helper.is_affordable() {
         return Ok(None);
     }
-    let mut problem = ColProblem::new();
-    let rows =
-        memory::collected(program.totals.iter().map(|&total| problem.add_row(total..=total)))?;
-    for j in 0..program.width() {
-        let entries = program.columns().line(j).map(|(i, entry)| (rows[i], entry));
-        problem.add_column(simplex.cost[j], simplex.lower[j]..=simplex.upper[j], entries);
-    }
-    let solve = || {
-        let mut model = Model::try_new(problem).ok()?;
-        model.make_quiet();
-        model.try_set_option("threads", 1).ok()?;
-        model.try_set_option("solver", "simplex").ok()?;
-        if warm {
-            model
-                .try_set_solution(Some(&simplex.value[..program.width()]), None, None, None)
-                .ok()?;
-        }
-        model.try_solve().ok().filter(|solved| solved.status() == HighsModelStatus::Optimal)
+    let (lower, upper) = (&simplex.lower, &simplex.upper);
+    // Among tied vertices the method would end in the middle. A nudge towards a bound picks one.
+    let nudged = |(j, cost): (usize, &f64)| {
+        let side = if lower[j].is_finite() { 1.0 } else { -f64::from(upper[j].is_finite()) };
+        cost + side * SINGLE * (2.0 + dense::irregular(j as u64))
     };
-    let Some(solution) = solve().map(|solved| solved.get_solution()) else { return Ok(None) };
-    let tight = memory::collected(solution.dual_columns().iter().map(|&reduced| reduced == 0.0))?;
-    Ok(Some(Answer { point: memory::copied(solution.columns())?, tight }))
+    let cost = memory::collected(simplex.cost.iter().enumerate().map(nudged))?;
+    let (mut point, bounds) = (memory::zeros(cost.len())?, Bounds { lower, upper });
+    helper.listen(&simplex.alarm);
+    helper.pose(Problem { totals: &program.totals, bounds, cost: &cost, centre: &point });
+    if helper.solve_far()? == Quality::None {
+        return Ok(None);
+    }
+    helper.point(bounds, &mut point);
+    point.truncate(program.width());
+    Ok(Some(point))
 }

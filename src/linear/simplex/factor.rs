@@ -5,8 +5,8 @@
 use super::program::Program;
 use crate::error::Result;
 use crate::kernel::compressed::SparseLines;
-use crate::kernel::memory;
 use crate::kernel::vector::Vector;
+use crate::kernel::{alarm::Alarm, memory};
 
 /// A column whose entries, near 1 at first, all fall below this depends on the earlier ones.
 const DEPENDENT: f64 = 1e-12;
@@ -14,6 +14,9 @@ const DEPENDENT: f64 = 1e-12;
 /// A pivot may be this much smaller than the largest candidate if its row is sparser: the usual
 /// trade between stability and fill.
 const PIVOT_SHARE: f64 = 0.25;
+
+/// Columns between two looks at the clock.
+const COLUMNS_PER_LOOK: usize = 64;
 
 const VACANT: usize = usize::MAX;
 
@@ -81,6 +84,42 @@ pub(crate) struct Factor {
     /// For each row, its entries in the columns that are still to come.
     crowding: Vec<usize>,
     column: Vector,
+    /// For each row, its place in the list of `lower`, if any; and a bit for each such place.
+    eta_of: Vec<usize>,
+    due: Vec<u64>,
+}
+
+#[inline]
+fn mark(bits: &mut [u64], place: usize) {
+    if let Some(word) = bits.get_mut(place / 64) {
+        *word |= 1 << (place % 64);
+    }
+}
+
+/// Moves to the front of `order`, one after another, each line with a pivot that no later line
+/// shares. Those cause no fill. The others keep their order.
+pub(crate) fn triangular_first(lines: SparseLines, order: &mut [usize]) -> Result<()> {
+    // For each place: how many lines are left there, and the sum of their ranks.
+    let mut left = memory::filled(lines.width, (0_usize, 0_usize))?;
+    for (rank, &line) in order.iter().enumerate() {
+        lines.line(line).for_each(|(i, _)| left[i] = (left[i].0 + 1, left[i].1.wrapping_add(rank)));
+    }
+    let mut due = memory::collected(0..lines.width)?;
+    due.retain(|&i| left[i].0 == 1);
+    let mut sorted = memory::with_capacity(order.len())?;
+    while let Some(place) = due.pop() {
+        let (1, rank) = left[place] else { continue };
+        if lines.line(order[rank]).any(|(i, entry)| i == place && entry.abs() >= PIVOT_SHARE) {
+            for (i, _) in lines.line(order[rank]) {
+                left[i] = (left[i].0 - 1, left[i].1.wrapping_sub(rank));
+                due.extend((left[i].0 == 1).then_some(i));
+            }
+            sorted.push(std::mem::replace(&mut order[rank], VACANT));
+        }
+    }
+    sorted.extend(order.iter().filter(|&&line| line != VACANT));
+    order.copy_from_slice(&sorted);
+    Ok(())
 }
 
 impl Factor {
@@ -92,23 +131,33 @@ impl Factor {
             updates: Etas::default(),
             crowding: memory::filled(rows, 0)?,
             column: Vector::zeros(rows)?,
+            eta_of: memory::filled(rows, VACANT)?,
+            due: memory::filled(rows.div_ceil(64), 0)?,
         })
     }
 
     /// Takes each of `candidates` that is independent of those before it, then artificial columns.
-    /// If memory runs out, only artificial columns are left, which is still a basis.
-    pub(crate) fn build(&mut self, program: &Program, candidates: &[usize]) -> Result<()> {
-        let built = self.try_build(program, candidates);
+    /// If memory or time runs out, only artificial columns are left, which is still a basis.
+    pub(crate) fn build(
+        &mut self,
+        program: &Program,
+        candidates: &[usize],
+        alarm: &Alarm,
+    ) -> Result<()> {
+        let built = self.try_build(program, candidates, alarm);
         if built.is_err() {
-            self.try_build(program, &[])?;
+            self.try_build(program, &[], alarm)?;
         }
         built
     }
 
-    fn try_build(&mut self, program: &Program, candidates: &[usize]) -> Result<()> {
+    fn try_build(&mut self, program: &Program, candidates: &[usize], alarm: &Alarm) -> Result<()> {
         let columns = program.columns();
         self.begin(columns, candidates);
-        for &j in candidates {
+        for (count, &j) in (1..).zip(candidates) {
+            if count % COLUMNS_PER_LOOK == 0 {
+                alarm.heed()?;
+            }
             let largest = self.reduce(columns.line(j));
             if largest > DEPENDENT {
                 self.take(j, largest)?;
@@ -123,6 +172,7 @@ impl Factor {
     pub(crate) fn begin(&mut self, columns: SparseLines, candidates: &[usize]) {
         [&mut self.lower, &mut self.upper, &mut self.updates].into_iter().for_each(Etas::clear);
         self.basic.fill(VACANT);
+        self.eta_of.fill(VACANT);
         self.crowding.fill(0);
         candidates.iter().flat_map(|&j| columns.line(j)).for_each(|(i, _)| self.crowding[i] += 1);
     }
@@ -132,13 +182,22 @@ impl Factor {
         self.column.clear();
         for (i, entry) in column {
             *self.column.entry(i) = entry;
+            mark(&mut self.due, self.eta_of[i]);
             self.crowding[i] = self.crowding[i].saturating_sub(1);
         }
-        for eta in &self.lower.list {
-            let value = self.column.values()[eta.row];
-            if value != 0.0 {
-                let entries = &self.lower.entries[eta.entries.clone()];
-                entries.iter().for_each(|&(i, entry)| *self.column.entry(i) -= entry * value);
+        // Only the eliminations whose rows the column reaches are visited, in their order.
+        let words = self.lower.list.len().div_ceil(64);
+        for word in 0..words {
+            while self.due[word] != 0 {
+                let eta = &self.lower.list[64 * word + self.due[word].trailing_zeros() as usize];
+                self.due[word] &= self.due[word] - 1;
+                let value = self.column.values()[eta.row];
+                for &(i, entry) in
+                    self.lower.entries[eta.entries.clone()].iter().filter(|_| value != 0.0)
+                {
+                    *self.column.entry(i) -= entry * value;
+                    mark(&mut self.due, self.eta_of[i]);
+                }
             }
         }
         let mut largest = 0.0_f64;
@@ -181,6 +240,9 @@ impl Factor {
                 out.extend((basic[i] == VACANT && i != row).then(|| (i, entry / pivot)))
             });
         })?;
+        if self.lower.list.last().is_some_and(|eta| eta.row == row) {
+            self.eta_of[row] = self.lower.list.len() - 1;
+        }
         self.upper.push(row, pivot, most, |out| {
             column.for_each(|i, entry| out.extend((basic[i] != VACANT).then_some((i, entry))));
         })
@@ -193,6 +255,11 @@ impl Factor {
         self.updates.push(row, solved[row], solved.len(), |out| out.extend(others))?;
         self.basic[row] = j;
         Ok(())
+    }
+
+    /// The entries of the two triangular factors.
+    pub(crate) fn fill(&self) -> usize {
+        self.lower.entries.len() + self.upper.entries.len()
     }
 
     pub(crate) fn updates(&self) -> usize {

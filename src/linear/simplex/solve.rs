@@ -7,7 +7,7 @@
 use super::pivot::Stop;
 use super::program::Program;
 use super::state::Simplex;
-use crate::error::{Result, fail};
+use crate::error::Result;
 use crate::kernel::dense;
 
 /// Pivots between factorisations: more would slow each solve with the basis and blur it.
@@ -22,6 +22,8 @@ pub(crate) enum End {
     /// The cost falls for ever along this column; `direction` holds its effect on the basis.
     Ray(usize),
     OutOfPivots,
+    /// The basis is so ill-conditioned that its vertex is not finite.
+    Overflow,
 }
 
 /// Far more pivots than a simplex method needs, which are a few for each row and column.
@@ -47,7 +49,7 @@ impl Simplex {
             }
             self.settle(program, leeway);
             if dense::first_not_finite(&self.value).is_some() {
-                fail!(Oracle, "a vertex overflows; the constraints are too ill-conditioned");
+                return Ok(End::Overflow);
             }
             self.reduce_cost(program);
             let (taken, stop) = self.descend(program, RUN.min(pivots))?;

@@ -4,6 +4,7 @@ use super::factor::Factor;
 use super::program::Program;
 use crate::error::Result;
 use crate::kernel::{alarm::Alarm, dense, memory, wide::Wide};
+use crate::quadratic::program::Quadratic;
 
 /// The data arrive rounded, and each row may be off by this share of its terms. A coordinate that
 /// errors of this size could move to a bound is meant to be on it.
@@ -59,12 +60,19 @@ pub(crate) struct Simplex {
     /// The pivots since one last moved the vertex.
     pub(crate) stalled: u64,
     pub(crate) alarm: Alarm,
+    /// The same program for the interior-point method, once that has been needed.
+    pub(super) helper: Option<Box<Quadratic>>,
     candidates: Vec<usize>,
 }
 
 impl Simplex {
     /// At the given values, with as many of `basic` in the basis as are independent.
-    pub(crate) fn new(program: &Program, value: &[f64], basic: &[usize]) -> Result<Self> {
+    pub(crate) fn new(
+        program: &Program,
+        value: &[f64],
+        basic: &[usize],
+        alarm: &Alarm,
+    ) -> Result<Self> {
         let (rows, columns) = (program.rows(), value.len());
         let mut simplex = Self {
             factor: Factor::new(rows)?,
@@ -86,7 +94,8 @@ impl Simplex {
                 lanes: memory::filled(rows, [0.0; 3])?,
             },
             stalled: 0,
-            alarm: Alarm::default(),
+            alarm: alarm.clone(),
+            helper: None,
             candidates: memory::with_capacity(columns)?,
         };
         simplex.candidates.extend(basic);
@@ -95,27 +104,26 @@ impl Simplex {
         Ok(simplex)
     }
 
-    /// Moves to a basis at a point that an LP solver found. `tight` tells the columns that it
-    /// may have had in its basis although they are on a bound.
-    pub(crate) fn adopt(
-        &mut self,
-        program: &Program,
-        point: &[f64],
-        tight: impl Fn(usize) -> bool,
-    ) -> Result<()> {
+    /// Moves to a basis at a point that is a vertex, or nearly one.
+    pub(super) fn adopt(&mut self, program: &Program, point: &[f64]) -> Result<()> {
         self.value[..point.len()].copy_from_slice(point);
         self.candidates.clear();
         for j in 0..point.len() {
-            if self.clearance(j) > 0.0 || (tight(j) && self.lower[j] < self.upper[j]) {
+            if self.clearance(j) > 0.0 {
                 self.candidates.push(j);
             }
         }
         // Free columns must be basic at any vertex.
-        self.factorise(program, |simplex, j| match simplex.clearance(j) {
-            f64::INFINITY => 0,
-            clearance if clearance > 0.0 => 1,
-            _ => 2,
-        })?;
+        self.factorise(program, |simplex, j| u8::from(simplex.clearance(j).is_finite()))?;
+        self.edges.restart(&self.is_basic);
+        Ok(())
+    }
+
+    /// Starts again from the basis of artificial columns.
+    pub(super) fn empty(&mut self, program: &Program) -> Result<()> {
+        self.value.fill(0.0);
+        self.candidates.clear();
+        self.factorise(program, |_, _| 0)?;
         self.edges.restart(&self.is_basic);
         Ok(())
     }
@@ -160,7 +168,7 @@ impl Simplex {
     fn factorise(&mut self, program: &Program, rank: impl Fn(&Self, usize) -> u8) -> Result<()> {
         let mut candidates = std::mem::take(&mut self.candidates);
         candidates.sort_unstable_by_key(|&j| (rank(self, j), program.columns().line(j).len(), j));
-        let built = self.factor.build(program, &candidates);
+        let built = self.factor.build(program, &candidates, &self.alarm);
         self.candidates = candidates;
         self.is_basic.fill(false);
         self.factor.basic.iter().for_each(|&j| self.is_basic[j] = true);

@@ -3,14 +3,19 @@
 
 mod conjugates;
 mod drop_chain;
+mod learnt_model;
 mod metric;
+mod newton;
 pub(super) mod quasi_newton;
 mod secants;
 
 use crate::face::layout::Layout;
+use crate::linear::FEW_ROWS;
 use crate::run::{Flow, Run, gate::Gate};
 use conjugates::Conjugates;
 use drop_chain::DropChain;
+use learnt_model::LearntModel;
+use newton::Newton;
 use quasi_newton::{Place, QuasiNewton};
 
 /// Where the oracle costs more than a tangent step, the gap is measured at least this often,
@@ -22,7 +27,9 @@ const NEARLY_THERE: f64 = 10.0;
 pub(super) struct FastSteps {
     conjugates: Conjugates,
     chain: DropChain,
-    newton: Option<Box<QuasiNewton>>,
+    newton: Newton,
+    learnt: Option<Box<LearntModel>>,
+    tangent: Option<Box<QuasiNewton>>,
     /// At the last measured gap: its ratio to the tangent step's residual, and the steps since.
     gap_per_residual: f64,
     unmeasured: u64,
@@ -31,6 +38,9 @@ pub(super) struct FastSteps {
 impl FastSteps {
     /// One step over the whole polytope.
     pub(super) async fn anywhere(&mut self, run: &mut Run) -> Flow {
+        if run.layout().is_general() && self.model_step(run).await? {
+            return Ok(());
+        }
         if run.layout().knows_equalities() && self.tangent_step(run).await? {
             self.conjugates.clear();
             return Ok(());
@@ -53,6 +63,27 @@ impl FastSteps {
         self.conjugates.clear();
     }
 
+    /// For a new linear term, bounds or sides.
+    pub(super) fn restarted(mut self) -> Self {
+        self.newton.restart();
+        self
+    }
+
+    /// Returns whether it took a step.
+    async fn model_step(&mut self, run: &mut Run) -> Flow<bool> {
+        if self.newton.step(run).await? {
+            return Ok(true);
+        }
+        if run.layout().equalities() <= FEW_ROWS {
+            return Ok(false);
+        }
+        let learnt = match &mut self.learnt {
+            Some(learnt) => learnt,
+            empty => empty.insert(Box::new(LearntModel::new(run)?)),
+        };
+        Ok(learnt.step(run).await? == Some(true))
+    }
+
     /// From the pairwise `run.direction`: a chain of drop steps, or a conjugate step.
     async fn oracle_step(&mut self, run: &mut Run, in_face: bool) -> Flow<bool> {
         let step = match self.chain.step(run, in_face).await? {
@@ -65,9 +96,9 @@ impl FastSteps {
 
     async fn tangent_step(&mut self, run: &mut Run) -> Flow<bool> {
         let depth = run.settings().depth(run.layout().width());
-        let newton = match self.newton.take().filter(|newton| newton.depth() == depth) {
-            Some(kept) => self.newton.insert(kept),
-            None => self.newton.insert(Box::new(QuasiNewton::new(run.vertices.layout(), depth)?)),
+        let newton = match self.tangent.take().filter(|newton| newton.depth() == depth) {
+            Some(kept) => self.tangent.insert(kept),
+            None => self.tangent.insert(Box::new(QuasiNewton::new(run.vertices.layout(), depth)?)),
         };
         let expected_gap = self.gap_per_residual * newton.residual();
         let measures = run.vertices.layout().is_simple()

@@ -53,7 +53,7 @@ impl Place<'_> {
 
     /// The distance from the nearer wall, negative if that is above.
     #[inline]
-    fn wall(self, i: usize) -> Option<f64> {
+    pub(super) fn wall(self, i: usize) -> Option<f64> {
         let ([below, above], room) = (self.walls.of(i), self.layout.room(i, self.z[i]));
         let distances = [below.then_some(-room.least), above.then_some(-room.most)];
         distances

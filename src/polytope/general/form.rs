@@ -7,7 +7,8 @@ use crate::kernel::memory;
 use crate::kernel::precision::ROUNDING;
 use crate::kernel::scale::{normaliser, power_of_two};
 use crate::linear::simplex::program::Program;
-use crate::polytope::constraints::{Constraints, Interval, with_slack};
+use crate::polytope::constraints::{ALL, Constraints, Interval, with_slack};
+use std::sync::Arc;
 
 /// A side this many times beyond all that its row can add up to is dropped. The margin keeps
 /// rounding out of that verdict.
@@ -19,7 +20,7 @@ const BALANCING_ROUNDS: usize = 8;
 /// The standard form: the user's variables, then a slack for each inequality.
 pub(super) struct Form {
     pub(super) n: usize,
-    pub(super) columns: Compressed,
+    pub(super) columns: Arc<Compressed>,
     pub(super) totals: Vec<f64>,
     pub(super) lower: Vec<f64>,
     pub(super) upper: Vec<f64>,
@@ -44,22 +45,13 @@ impl Form {
         }
         let (mut totals, mut origin) = (memory::with_capacity(rows)?, memory::with_capacity(rows)?);
         let mut entries = memory::with_capacity(matrix.values.len() + rows)?;
-        for (i, &[low, high]) in sides.iter().enumerate() {
+        for (i, &given) in sides.iter().enumerate() {
             let terms = || matrix.line(i).filter(|entry| entry.1 != 0.0);
-            let reach = terms().map(|(j, a)| a.abs() * f64::max(-lower[j], upper[j])).sum::<f64>();
-            let far = OUT_OF_REACH * reach;
-            if low.max(-high) > far + stated.rounding(i, 0.0) {
-                fail!(
-                    Empty,
-                    "the set is empty: within the bounds, row {i} cannot lie between {low:?} and {high:?}"
-                );
-            }
-            let low = if low < -far { f64::NEG_INFINITY } else { low };
-            let high = if high > far { f64::INFINITY } else { high };
-            let largest = terms().fold(0.0, |most, entry| entry.1.abs().max(most));
-            if largest == 0.0 || (low.is_infinite() && high.is_infinite()) {
+            let [low, high] = within_reach(stated, i, given, bounds)?;
+            if [low, high] == ALL {
                 continue;
             }
+            let largest = terms().fold(0.0, |most, entry| entry.1.abs().max(most));
             let (row, scale) = (totals.len(), normaliser(largest));
             entries.extend(terms().map(|(j, a)| (j, row, scale * a)));
             let (total, slack) = with_slack([scale * low, scale * high]);
@@ -74,7 +66,39 @@ impl Form {
         let columns =
             Compressed::from_entries(lower.len(), totals.len(), || entries.iter().copied())?;
         let factors = balancing_factors(columns.lines())?;
-        Self { n, columns, totals, lower, upper, origin }.with_rows_times(&factors)
+        Self { n, columns: Arc::new(columns), totals, lower, upper, origin }
+            .with_rows_times(&factors)
+    }
+
+    /// With the same matrix and other limits, unless some row now needs a place or a slack.
+    pub(super) fn moved(
+        &self,
+        stated: &Constraints,
+        sides: &[Interval],
+        bounds: &[Interval],
+    ) -> Result<Option<Self>> {
+        let (mut lower, mut upper) = (memory::copied(&self.lower)?, memory::copied(&self.upper)?);
+        bounds.iter().enumerate().for_each(|(j, &ends)| [lower[j], upper[j]] = ends);
+        let (mut totals, mut slack) = (memory::with_capacity(self.totals.len())?, self.n);
+        for (i, &given) in sides.iter().enumerate() {
+            let (ends, row) = (within_reach(stated, i, given, bounds)?, totals.len());
+            let Some(&(_, scale)) = self.origin.get(row).filter(|origin| origin.0 == i) else {
+                if ends == ALL { continue } else { return Ok(None) }
+            };
+            let (total, room) = with_slack(ends.map(|end| scale * end));
+            let column = (slack < lower.len()).then(|| self.columns.lines().line(slack));
+            match column.and_then(|mut column| column.next()).filter(|entry| entry.0 == row) {
+                Some((_, entry)) => {
+                    [lower[slack], upper[slack]] = room.map(|end| end / entry);
+                    slack += 1;
+                }
+                None if ends[0] < ends[1] => return Ok(None),
+                None => {}
+            }
+            totals.push(total);
+        }
+        let (columns, origin) = (self.columns.clone(), memory::copied(&self.origin)?);
+        Ok(Some(Self { n: self.n, columns, totals, lower, upper, origin }))
     }
 
     pub(super) fn program(&self) -> Result<Program> {
@@ -94,13 +118,34 @@ impl Form {
                 (0..columns.count()).flat_map(|j| columns.line(j).map(move |(i, a)| (j, i, a)));
             all.map(|(j, i, entry)| (j, i, entry * factors[i]))
         };
-        self.columns = Compressed::from_entries(columns.count(), columns.width, entries)?;
+        self.columns = Arc::new(Compressed::from_entries(columns.count(), columns.width, entries)?);
         for (i, factor) in factors.iter().enumerate() {
             self.totals[i] *= factor;
             self.origin[i].1 *= factor;
         }
         Ok(self)
     }
+}
+
+/// Those of row `i`'s sides that say something within the `bounds`.
+fn within_reach(
+    stated: &Constraints,
+    i: usize,
+    [low, high]: Interval,
+    bounds: &[Interval],
+) -> Result<Interval> {
+    let terms = stated.rows.lines().line(i).filter(|entry| entry.1 != 0.0);
+    let reach =
+        terms.clone().map(|(j, a)| a.abs() * f64::max(-bounds[j][0], bounds[j][1])).sum::<f64>();
+    let far = OUT_OF_REACH * reach;
+    if low.max(-high) > far && low.max(-high) > far + stated.rounding(i, 0.0) {
+        fail!(
+            Empty,
+            "the set is empty: within the bounds, row {i} cannot lie between {low:?} and {high:?}"
+        );
+    }
+    let kept = [if low < -far { ALL[0] } else { low }, if high > far { ALL[1] } else { high }];
+    Ok(if terms.count() == 0 { ALL } else { kept })
 }
 
 /// Row factors that, with suitable column factors, bring the geometric mean of each row and column

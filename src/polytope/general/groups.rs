@@ -9,8 +9,7 @@ use crate::kernel::precision::INFINITE;
 use crate::kernel::scale::normaliser;
 use crate::kernel::{dense, memory};
 use crate::linear::simplex::program::Program;
-use crate::linear::simplex::solve::pivot_limit;
-use crate::linear::simplex::{solve::End, state::Simplex};
+use crate::linear::simplex::{engine, solve::End, state::Simplex};
 
 /// Groups whose terms differ by less than this factor are left as they are.
 const TELLING_SPREAD: f64 = 100.0;
@@ -32,7 +31,7 @@ pub(super) fn evening_factors(
         simplex.measure_rows(program);
         group.iter().zip(&simplex.sizes).for_each(|(&g, terms)| size[g] = terms.max(size[g]));
     };
-    let mut simplex = near.simplex(program)?;
+    let mut simplex = near.simplex(program, &Default::default())?;
     let (mut close, mut size) = (memory::filled(group.len(), 1.0)?, memory::zeros(group.len())?);
     measure(&mut simplex, &mut close);
     // This fence only makes a polytope of the set. A group that reaches it counts as generous.
@@ -45,7 +44,7 @@ pub(super) fn evening_factors(
         for (j, cost) in (0..).zip(&mut simplex.cost[..program.width()]) {
             *cost = sign * dense::irregular(j);
         }
-        let End::Optimal = simplex.solve(program, pivot_limit(program), MOST_LEEWAY)? else {
+        let End::Optimal = engine::optimise(program, &mut simplex, MOST_LEEWAY)? else {
             return Ok(None);
         };
         measure(&mut simplex, &mut size);

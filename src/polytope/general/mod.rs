@@ -1,6 +1,7 @@
 //! Polytopes given by linear constraints, whose oracle is a linear program.
 
 mod conflict;
+mod elastic;
 mod form;
 mod groups;
 mod near;
@@ -10,12 +11,12 @@ pub(super) mod set;
 mod start;
 
 use super::constraints::Constraints;
-use super::shape::{Equalities, Oracle, Shape};
+use super::shape::{Aids, Equalities, Oracle, Shape};
+use super::simplified::Simplified;
 use super::{Polytope, slack};
 use crate::error::Result;
-use crate::kernel::memory;
 use oracle::LpOracle;
-use set::General;
+use set::{General, Purpose};
 use std::sync::Arc;
 
 impl Polytope {
@@ -35,12 +36,8 @@ impl Polytope {
     ) -> Result<Self> {
         let stated =
             Constraints::new(row_start, column, values, [row_lower, row_upper], [lower, upper])?;
-        let (mut sides, bounds) = (memory::copied(&stated.sides)?, memory::copied(&stated.bounds)?);
-        let shape = General::new(stated, &mut sides, &bounds)?;
-        match shape.extent.radius {
-            Ok(_) => Ok(Self::of(shape)),
-            Err(error) => Err(error),
-        }
+        let literal = Simplified::literal(&stated)?;
+        Ok(Self::of(General::new(stated, literal, Purpose::Construction)?.bounded()?))
     }
 }
 
@@ -82,6 +79,17 @@ impl Shape for General {
         self.extent.radius.is_ok()
     }
 
+    fn narrow(&self, lower: &mut [f64], upper: &mut [f64]) {
+        let Ok(radius) = self.extent.radius else { return };
+        for (j, unit) in self.program.unit.iter().enumerate() {
+            (lower[j], upper[j]) = (lower[j].max(-radius * unit), upper[j].min(radius * unit));
+        }
+    }
+
+    fn is_general(&self) -> bool {
+        true
+    }
+
     fn takes_fence(&self) -> bool {
         true
     }
@@ -97,6 +105,14 @@ impl Shape for General {
 
     fn rows(&self) -> Option<usize> {
         Some(self.stated.sides.len())
+    }
+
+    fn stated(&self) -> Result<Option<Constraints>> {
+        self.stated.copied().map(Some)
+    }
+
+    fn with_limits(&self, stated: &Constraints, aids: &mut Aids) -> Result<Option<Arc<dyn Shape>>> {
+        Ok(self.moved(stated, aids)?.map(|moved| Arc::new(moved) as Arc<dyn Shape>))
     }
 
     fn restate(&self, prices: &[f64], rows: &mut [f64], bounds: &mut [f64]) -> Result<()> {

@@ -1,16 +1,20 @@
 //! The point of least size. No far bound takes part in finding it, so it is also the place to judge
 //! whether the rows can hold, and to mend their totals if only rounding keeps them from it.
 
+use super::elastic::{self, Elastic};
 use super::form::Form;
 use super::start::{Basis, MOST_LEEWAY, defeated};
 use crate::error::{Result, fail};
+use crate::kernel::alarm::Alarm;
 use crate::kernel::compressed::Compressed;
 use crate::kernel::memory;
 use crate::kernel::precision::ROUNDING;
 use crate::kernel::wide::Wide;
-use crate::linear::simplex::solve::pivot_limit;
+use crate::linear::FEW_ROWS;
 use crate::linear::simplex::{engine, solve::End, state::Simplex};
 use crate::polytope::constraints::Constraints;
+use crate::polytope::slack;
+use crate::quadratic::program::{Problem, Quadratic, Quality};
 
 /// Slacks count for little in the size of a point, but enough to keep them off generous bounds.
 const SLACK_WEIGHT: f64 = 1.0 / 1024.0;
@@ -25,31 +29,83 @@ const ROUND_WEIGHT: f64 = 1e3;
 
 /// The point whose variables, in the program's units, have about the least sum of sizes. The totals of
 /// `form` become those that it meets.
-pub(super) fn least_point(stated: &Constraints, form: &mut Form) -> Result<Basis> {
-    let (mut near, mut is_feasible) = least(form, &[])?;
-    if !is_feasible {
-        let rounding = |&(i, scale): &(usize, f64)| scale * stated.rounding_at(i, &near.point);
-        (near, is_feasible) = least(form, &memory::collected(form.origin.iter().map(rounding))?)?;
-    }
-    if !is_feasible {
-        let (best, _) = least(form, &memory::filled(form.totals.len(), f64::INFINITY)?)?;
-        let misses = form.origin.iter().zip(rows_at(form, &best.point)?).zip(&form.totals);
-        let misses =
-            misses.map(|((&(i, scale), row), total)| (i, (row.0.rounded() - total).abs() / scale));
-        let share = |&(i, miss): &(usize, f64)| miss / stated.rounding_at(i, &best.point);
-        let (i, miss) = misses.max_by(|a, b| share(a).total_cmp(&share(b))).ok_or_else(defeated)?;
-        fail!(
-            Empty,
-            "the set is empty: the rows cannot all hold within the bounds; at the point that comes \
-             nearest, row {i} is off by {miss:.3e}"
-        );
-    }
+pub(super) fn least_point(stated: &Constraints, form: &mut Form, alarm: &Alarm) -> Result<Basis> {
+    let found = if form.totals.len() > FEW_ROWS { from_inside(stated, form, alarm)? } else { None };
+    let near = match found {
+        Some(point) => Basis::at(point, form)?,
+        None => by_pivots(stated, form, alarm)?,
+    };
     for (i, (value, terms)) in rows_at(form, &near.point)?.into_iter().enumerate() {
         if (value.rounded() - form.totals[i]).abs() > ROUNDING * terms {
             form.totals[i] = value.rounded();
         }
     }
     Ok(near)
+}
+
+/// For many rows: a point of about the least length, or else the one that misses them least.
+fn from_inside(stated: &Constraints, form: &Form, alarm: &Alarm) -> Result<Option<Vec<f64>>> {
+    let (origin, bounds) = (memory::zeros(form.lower.len())?, form.bounds());
+    let clamped =
+        bounds.lower.iter().zip(bounds.upper).map(|(&low, &high)| 0.0_f64.clamp(low, high));
+    let (mut point, mut start) = (memory::copied(&origin)?, memory::collected(clamped)?);
+    slack::embed(form.columns.lines(), &form.totals, &start[..form.n], &mut point)?;
+    (0..point.len()).for_each(|j| start[j] = point[j].clamp(bounds.lower[j], bounds.upper[j]));
+    let holds = |((value, terms), total): (&(Wide, f64), &f64)| {
+        (value.rounded() - total).abs() <= ROUNDING * terms
+    };
+    if rows_at(form, &start)?.iter().zip(&form.totals).all(holds) {
+        return Ok(Some(start));
+    }
+    let mut program = Quadratic::new(form.columns.lines(), None)?;
+    program.listen(alarm);
+    program.weigh(|j| if j < form.n { 1.0 } else { SLACK_WEIGHT });
+    program.pose(Problem { totals: &form.totals, bounds, cost: &origin, centre: &origin });
+    if program.is_affordable() && program.solve_far()? != Quality::None {
+        program.point(bounds, &mut point);
+        return Ok(Some(point));
+    }
+    let weight = |i: usize| if is_round(form.totals[i]) { ROUND_WEIGHT } else { 1.0 };
+    let Some(Elastic { point, .. }) = elastic::least_miss(form, weight, alarm)? else {
+        return Ok(None);
+    };
+    let (i, miss) = worst_row(stated, form, &point)?;
+    if miss > stated.rounding_at(i, &point) { refuse(i, miss) } else { Ok(Some(point)) }
+}
+
+fn by_pivots(stated: &Constraints, form: &Form, alarm: &Alarm) -> Result<Basis> {
+    let (mut near, mut is_feasible) = least(form, &[], alarm)?;
+    if !is_feasible {
+        let rounding = |&(i, scale): &(usize, f64)| scale * stated.rounding_at(i, &near.point);
+        let give = memory::collected(form.origin.iter().map(rounding))?;
+        (near, is_feasible) = least(form, &give, alarm)?;
+    }
+    if is_feasible {
+        return Ok(near);
+    }
+    let (best, _) = least(form, &memory::filled(form.totals.len(), f64::INFINITY)?, alarm)?;
+    worst_row(stated, form, &best.point).and_then(|(i, miss)| refuse(i, miss))
+}
+
+/// The user's row that `point` misses most beside its rounding, and by how much.
+fn worst_row(stated: &Constraints, form: &Form, point: &[f64]) -> Result<(usize, f64)> {
+    let misses = form.origin.iter().zip(rows_at(form, point)?).zip(&form.totals);
+    let misses =
+        misses.map(|((&(i, scale), row), total)| (i, (row.0.rounded() - total).abs() / scale));
+    let share = |&(i, miss): &(usize, f64)| miss / stated.rounding_at(i, point);
+    misses.max_by(|a, b| share(a).total_cmp(&share(b))).ok_or_else(defeated)
+}
+
+fn refuse<T>(row: usize, miss: f64) -> Result<T> {
+    fail!(
+        Empty,
+        "the set is empty: the rows cannot all hold within the bounds; at the point that comes \
+         nearest, row {row} is off by {miss:.3e}"
+    )
+}
+
+fn is_round(total: f64) -> bool {
+    total.to_bits().trailing_zeros() >= ROUND_BITS
 }
 
 /// Each row's value, and the sum of its terms' sizes.
@@ -66,7 +122,7 @@ fn rows_at(form: &Form, point: &[f64]) -> Result<Vec<(Wide, f64)>> {
 
 /// The least point when total `i` may change by up to `give[i]`, and whether there is one. If not,
 /// the point is within the bounds and as near to the rows as the pivots came.
-fn least(form: &Form, give: &[f64]) -> Result<(Basis, bool)> {
+fn least(form: &Form, give: &[f64], alarm: &Alarm) -> Result<(Basis, bool)> {
     // The changes are further coordinates. One that can have either sign has a part for each.
     let width = form.lower.len();
     let mut parts = memory::with_capacity(2 * (width + give.len()))?;
@@ -86,7 +142,7 @@ fn least(form: &Form, give: &[f64]) -> Result<(Basis, bool)> {
         own.iter().enumerate().flat_map(column).chain(changes)
     };
     let split = Form {
-        columns: Compressed::from_entries(parts.len(), form.totals.len(), entries)?,
+        columns: Compressed::from_entries(parts.len(), form.totals.len(), entries)?.into(),
         totals: memory::copied(&form.totals)?,
         lower: memory::collected(parts.iter().map(|part| part.1))?,
         upper: memory::collected(parts.iter().map(|part| part.2))?,
@@ -94,21 +150,17 @@ fn least(form: &Form, give: &[f64]) -> Result<(Basis, bool)> {
         n: form.n,
     };
     let program = split.program()?;
-    let mut simplex = Simplex::new(&program, &memory::zeros(program.lower.len())?, &[])?;
+    let mut simplex = Simplex::new(&program, &memory::zeros(program.lower.len())?, &[], alarm)?;
     for (cost, &(j, low, _)) in simplex.cost.iter_mut().zip(&parts) {
-        let weight = match j.checked_sub(width).map(|i| form.totals[i].to_bits().trailing_zeros()) {
-            Some(ROUND_BITS..) => ROUND_WEIGHT * CHANGE_WEIGHT,
-            Some(_) => CHANGE_WEIGHT,
+        let weight = match j.checked_sub(width).map(|i| is_round(form.totals[i])) {
+            Some(true) => ROUND_WEIGHT * CHANGE_WEIGHT,
+            Some(false) => CHANGE_WEIGHT,
             None if j < form.n => 1.0,
             None => SLACK_WEIGHT,
         };
         *cost = if low < 0.0 { -weight } else { weight };
     }
-    if engine::consult(&program, &mut simplex, false)? && give.is_empty() {
-        // That point is small enough, and proving it least can take many pivots.
-        simplex.cost.fill(0.0);
-    }
-    let is_feasible = match simplex.solve(&program, pivot_limit(&program), MOST_LEEWAY)? {
+    let is_feasible = match engine::optimise(&program, &mut simplex, MOST_LEEWAY)? {
         End::Optimal => true,
         End::Empty => false,
         _ => return Err(defeated()),
@@ -122,29 +174,4 @@ fn least(form: &Form, give: &[f64]) -> Result<(Basis, bool)> {
     basic.iter_mut().for_each(|k| *k = parts[*k].0);
     basic.retain(|&j| j < width);
     Ok((Basis { point, basic }, is_feasible))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::kernel::dense;
-
-    #[test]
-    fn the_lp_solver_leaves_no_pivots_to_do_on_a_plain_program() {
-        let (rows, n) = (20, 60);
-        let start: Vec<usize> = (0..=rows).map(|i| i * n).collect();
-        let index: Vec<usize> = (0..rows * n).map(|k| k % n).collect();
-        let values: Vec<f64> = (0..rows * n).map(|k| dense::irregular(k as u64)).collect();
-        let (sides, bounds) = ([&[-0.5; 20][..], &[0.5; 20]], [&[-1.0; 60][..], &[1.0; 60]]);
-        let stated = Constraints::new(&start, &index, &values, sides, bounds).unwrap();
-        let mut form = Form::new(&stated, &stated.sides, &stated.bounds).unwrap();
-        let program = form.program().unwrap();
-        let mut simplex = least_point(&stated, &mut form).unwrap().simplex(&program).unwrap();
-        for (cost, warm) in values.chunks(n).zip([false, true, true]) {
-            simplex.cost[..n].iter_mut().zip(cost).for_each(|(out, cost)| *out = cost.powi(3));
-            assert!(matches!(simplex.solve(&program, 0, 1.0).unwrap(), End::OutOfPivots));
-            engine::consult(&program, &mut simplex, warm).unwrap();
-            assert!(matches!(simplex.solve(&program, 0, 1.0).unwrap(), End::Optimal));
-        }
-    }
 }

@@ -9,6 +9,7 @@ use crate::kernel::scale::normaliser;
 use crate::kernel::vector::Slot;
 use crate::kernel::wide::Wide;
 use crate::kernel::{alarm::Alarm, dense};
+use crate::linear::FEW_ROWS;
 use crate::linear::simplex::program::Program;
 use crate::linear::simplex::{engine, solve::End, state::Simplex};
 use crate::polytope::shape::Oracle;
@@ -34,29 +35,36 @@ impl LpOracle {
         mut vertex: Slot,
     ) -> Result<()> {
         let General { form, program, near, extent, .. } = &*self.shape;
-        let simplex =
-            match &mut self.states[usize::from(fence.is_some())][usize::from(face.is_some())] {
-                Some(simplex) => simplex,
-                state => state.insert(fence.map_or(&extent.far, |_| near).simplex(program)?),
-            };
-        simplex.alarm = self.alarm.clone();
+        let state = &mut self.states[usize::from(fence.is_some())][usize::from(face.is_some())];
+        let is_far = state.is_none() && program.rows() > FEW_ROWS;
+        let simplex = match state {
+            Some(simplex) => simplex,
+            None => {
+                let mut simplex = near.simplex(program, &self.alarm)?;
+                simplex.take_in_free(program)?;
+                state.insert(simplex)
+            }
+        };
         let bounds = fence.unwrap_or(form.bounds());
         pose(program, simplex, cost, face, bounds);
-        match engine::optimise(program, simplex)? {
+        if is_far {
+            engine::consult(program, simplex)?;
+        }
+        match engine::optimise(program, simplex, engine::FACE_LEEWAY)? {
             End::Optimal => {}
             End::Ray(column) if fence.is_none() && extent.radius.is_err() => {
                 let j = fastest_variable(simplex, column, form.n);
                 fail!(Unbounded, "the cost falls without end: nothing limits x[{j}] along some ray")
             }
-            // Any vertex will do then, as `shortfall` keeps it from passing for an optimal one.
+            // Steps can go by any point of the face, and `shortfall` relies on no optimum.
             _ => {
-                simplex.cost.fill(0.0);
-                let End::Optimal = engine::optimise(program, simplex)? else {
+                let Some(point) = engine::from_inside(program, simplex)? else {
                     fail!(
                         Oracle,
                         "the linear program of a general polytope found no vertex in the face"
                     );
                 };
+                simplex.value[..point.len()].copy_from_slice(&point);
             }
         }
         for j in 0..program.width() {

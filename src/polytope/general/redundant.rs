@@ -5,10 +5,12 @@
 use crate::error::{Result, fail};
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::scale::normaliser;
-use crate::kernel::{dense, memory};
-use crate::linear::simplex::factor::Factor;
+use crate::kernel::{alarm::Alarm, dense, memory};
+use crate::linear::simplex::factor::{Factor, triangular_first};
 use crate::polytope::DATA_PRECISION;
 use crate::polytope::constraints::{ALL, Constraints, Interval, divided};
+use crate::quadratic::dependence;
+use std::sync::Arc;
 
 /// Elimination magnifies rounding, but not to this share of a row. It spares most rows a closer look.
 const SURELY_INDEPENDENT: f64 = 1e-3;
@@ -16,16 +18,30 @@ const SURELY_INDEPENDENT: f64 = 1e-3;
 /// One trial error may leave this many times less than is usual in some one of many columns.
 const BAD_LUCK: f64 = 1e4;
 
+/// Elimination is the quicker way while its factor has at most this many times the rows' entries.
+const MOST_FILL: usize = 4;
+
+/// Rows with their weights.
+type Sum = Vec<(usize, f64)>;
+
 /// A row that was left out, and the others that add up to it, with their weights.
+#[derive(Clone)]
 pub(super) struct Redundant {
-    row: usize,
-    sum: Vec<(usize, f64)>,
+    pub(super) row: usize,
+    sum: Arc<Sum>,
+    /// Its sides went to a parallel inequality.
+    is_joined: bool,
 }
 
 impl Redundant {
+    /// Whether it stays redundant for as long as equalities stay equalities.
+    pub(super) fn is_lasting(&self) -> bool {
+        !self.is_joined
+    }
+
     /// Fails unless the row holds at `x`, a point of the other rows, as far as their rounding tells.
     pub(super) fn require_at(&self, stated: &Constraints, x: &[f64]) -> Result<()> {
-        let Self { row, sum } = self;
+        let Self { row, sum, .. } = self;
         let rounding = |&(i, weight): &(usize, f64)| weight.abs() * stated.rounding_at(i, x);
         let allowed = stated.rounding_at(*row, x) + sum.iter().map(rounding).sum::<f64>();
         let ([low, high], value) = (stated.sides[*row], stated.rows.lines().dot(*row, x));
@@ -63,6 +79,7 @@ pub(super) fn remove(
     sides: &mut [Interval],
     bounds: &[Interval],
     columns: SparseLines,
+    alarm: &Alarm,
 ) -> Result<Vec<Redundant>> {
     let (mut removed, rows) = (Vec::new(), stated.rows.lines());
     join_opposites(stated, sides, &mut removed)?;
@@ -87,27 +104,77 @@ pub(super) fn remove(
         let [low, high] = sides[i];
         (low < high, scaled.line(i).len(), (low / size[i]).abs().to_bits(), i)
     });
-    let equalities = order.partition_point(|&i| sides[i][0] == sides[i][1]);
-    let mut factor = Factor::new(rows.width)?;
-    factor.begin(scaled, &order[..equalities]);
-    for (rank, &row) in order.iter().enumerate() {
-        let largest = factor.reduce(scaled.line(row));
-        if largest < SURELY_INDEPENDENT
-            && let Some(mut sum) = as_sum(&factor, scaled, row)?
-        {
-            sum.iter_mut().for_each(|(i, weight)| *weight *= size[row] / size[*i]);
-            memory::push(&mut removed, Redundant { row, sum })?;
-            sides[row] = ALL;
-        } else if rank < equalities {
-            factor.take(row, largest)?;
-        }
+    let count = order.partition_point(|&i| sides[i][0] == sides[i][1]);
+    if count == 0 {
+        return Ok(removed);
+    }
+    let (equalities, others) = order.split_at_mut(count);
+    triangular_first(scaled, equalities)?;
+    let all = [&*equalities, &*others];
+    let mut sums = eliminate(scaled, all, MOST_FILL * (scaled.values.len() + 1000), alarm)?;
+    if sums.is_none() {
+        let suspects = dependence::suspects(scaled, all, alarm)?;
+        let few = suspects.as_ref().map_or(all, |[equalities, others]| [equalities, others]);
+        sums = eliminate(scaled, few, usize::MAX, alarm)?;
+    }
+    for (row, mut sum) in sums.into_iter().flatten() {
+        sum.iter_mut().for_each(|(i, weight)| *weight *= size[row] / size[*i]);
+        memory::push(&mut removed, Redundant { row, sum: Arc::new(sum), is_joined: false })?;
+        sides[row] = ALL;
     }
     Ok(removed)
 }
 
+/// The rows that are sums of earlier `equalities`; `None` if the factor outgrows `most_fill`.
+fn eliminate(
+    rows: SparseLines,
+    [equalities, others]: [&[usize]; 2],
+    most_fill: usize,
+    alarm: &Alarm,
+) -> Result<Option<Vec<(usize, Sum)>>> {
+    let (mut factor, mut sums, mut tangent) = (Factor::new(rows.width)?, Vec::new(), Vec::new());
+    factor.begin(rows, equalities);
+    for (rank, &row) in equalities.iter().chain(others).enumerate() {
+        let is_equality = rank < equalities.len();
+        if factor.fill() > most_fill {
+            return Ok(None);
+        } else if rank == equalities.len() {
+            tangent = some_tangent(&factor, rows.width)?;
+        }
+        if !is_equality && changes_along(rows.line(row), &tangent) {
+            continue;
+        }
+        alarm.heed()?;
+        let largest = factor.reduce(rows.line(row));
+        if largest < SURELY_INDEPENDENT
+            && let Some(sum) = as_sum(&factor, rows, row)?
+        {
+            memory::push(&mut sums, (row, sum))?;
+        } else if is_equality {
+            factor.take(row, largest)?;
+        }
+    }
+    Ok(Some(sums))
+}
+
+/// A direction, otherwise arbitrary, along which no row in `factor` changes.
+fn some_tangent(factor: &Factor, width: usize) -> Result<Vec<f64>> {
+    let free = |j: usize| f64::from(factor.line_at(j).is_none()) * dense::irregular(j as u64);
+    let mut tangent = memory::collected((0..width).map(free))?;
+    factor.solve_transposed::<1>(tangent.as_chunks_mut().0);
+    Ok(tangent)
+}
+
+/// Whether the row clearly does, beside its own terms and the direction's free entries.
+fn changes_along(row: impl Iterator<Item = (usize, f64)>, direction: &[f64]) -> bool {
+    let terms = row.map(|(j, entry)| entry * direction[j]);
+    let (sum, size) = terms.fold((0.0, 1.0), |(sum, size), term| (sum + term, size + term.abs()));
+    f64::abs(sum) > SURELY_INDEPENDENT * size
+}
+
 /// The weights with which the rows in `factor` add up to `row`, if they leave no more of it than
 /// they leave of a trial error as large as the rounding of the sum's terms.
-fn as_sum(factor: &Factor, rows: SparseLines, row: usize) -> Result<Option<Vec<(usize, f64)>>> {
+fn as_sum(factor: &Factor, rows: SparseLines, row: usize) -> Result<Option<Sum>> {
     let (mut solved, mut error) = (memory::zeros(rows.width)?, memory::zeros(rows.width)?);
     rows.line(row).for_each(|(j, entry)| solved[j] = entry);
     factor.solve(&mut solved);
@@ -167,7 +234,7 @@ fn join_opposites(
             for &(_, row) in &group[1..] {
                 memory::push(
                     removed,
-                    Redundant { row, sum: memory::copied(&[(kept, weight(row))])? },
+                    Redundant { row, sum: Arc::new(vec![(kept, weight(row))]), is_joined: true },
                 )?;
                 sides[row] = ALL;
             }

@@ -2,9 +2,10 @@
 
 use super::form::Form;
 use crate::error::{Error, ErrorKind, Result};
-use crate::kernel::{dense, memory};
+use crate::kernel::{alarm::Alarm, dense, memory};
 use crate::linear::simplex::program::Program;
 use crate::linear::simplex::{engine, solve::End, state::Simplex};
+use crate::linear::{FEW_ROWS, implied};
 
 /// Constraints that disagree by more than this many times the rounding of their data, some 1e-11
 /// of their terms, admit no point that a solve could keep feasible.
@@ -17,6 +18,13 @@ pub(super) struct Basis {
 }
 
 impl Basis {
+    /// With the columns that are clear of their bounds.
+    pub(super) fn at(point: Vec<f64>, form: &Form) -> Result<Self> {
+        let mut basic = memory::collected(0..point.len())?;
+        basic.retain(|&j| form.lower[j] < point[j] && point[j] < form.upper[j]);
+        Ok(Self { point, basic })
+    }
+
     pub(super) fn of(simplex: &Simplex, form: &Form, program: &Program) -> Result<Self> {
         let value = |j| program.unscaled(j, simplex.value[j], form.bounds());
         let mut basic = memory::copied(&simplex.factor.basic)?;
@@ -24,12 +32,13 @@ impl Basis {
         Ok(Self { point: memory::collected((0..program.width()).map(value))?, basic })
     }
 
-    pub(super) fn simplex(&self, program: &Program) -> Result<Simplex> {
+    pub(super) fn simplex(&self, program: &Program, alarm: &Alarm) -> Result<Simplex> {
         let scaled = |j: usize| self.point.get(j).map_or(0.0, |value| value / program.unit[j]);
         Simplex::new(
             program,
             &memory::collected((0..program.lower.len()).map(scaled))?,
             &self.basic,
+            alarm,
         )
     }
 }
@@ -39,15 +48,33 @@ pub(super) fn defeated() -> Error {
 }
 
 pub(super) struct Extent {
-    /// A vertex, if the set is bounded.
-    pub(super) far: Basis,
     /// A size that no scaled coordinate of any point exceeds, or why none is known.
     pub(super) radius: Result<f64>,
 }
 
 impl Extent {
+    /// Without a linear program, unless there are few rows.
+    pub(super) fn quickly(form: &Form, program: &Program, near: &Basis) -> Result<Self> {
+        let implied = Self::implied(form, program)?;
+        let is_settled = implied.radius.is_ok() || form.totals.len() > FEW_ROWS;
+        if is_settled { Ok(implied) } else { Self::find(form, program, near) }
+    }
+
+    /// As far as the rows show it one at a time.
+    fn implied(form: &Form, program: &Program) -> Result<Self> {
+        let (mut lower, mut upper) = (memory::copied(&form.lower)?, memory::copied(&form.upper)?);
+        if [&lower, &upper].iter().any(|ends| dense::first_not_finite(ends).is_some()) {
+            implied::narrow(form.columns.lines(), &form.totals, [&mut lower, &mut upper])?;
+        }
+        let size = |j: usize| upper[j].max(-lower[j]) / program.unit[j];
+        let radius =
+            Some((0..lower.len()).map(size).fold(0.0, f64::max)).filter(|size| size.is_finite());
+        let unknown = || Error::new(ErrorKind::Unbounded, "the set is not known to be bounded");
+        Ok(Self { radius: radius.ok_or_else(unknown) })
+    }
+
     pub(super) fn find(form: &Form, program: &Program, near: &Basis) -> Result<Self> {
-        let mut simplex = near.simplex(program)?;
+        let mut simplex = near.simplex(program, &Alarm::default())?;
         // Coordinates with one bound are all bounded if the sum of their distances from it is.
         for (j, cost) in simplex.cost.iter_mut().enumerate() {
             *cost = f64::from(program.lower[j].is_infinite())
@@ -61,13 +88,13 @@ impl Extent {
         simplex.take_in_free(program)?;
         let radius = match (0..form.n).find(|&j| program.is_free(j) && !simplex.is_basic[j]) {
             Some(j) => unbounded(j),
-            None => match engine::optimise(program, &mut simplex)? {
+            None => match engine::optimise(program, &mut simplex, engine::FACE_LEEWAY)? {
                 End::Optimal => Ok(radius(program, &mut simplex)?),
                 End::Ray(column) => unbounded(fastest_variable(&simplex, column, form.n)),
                 _ => Err(defeated()),
             },
         };
-        Ok(Self { far: Basis::of(&simplex, form, program)?, radius })
+        Ok(Self { radius })
     }
 }
 

@@ -27,32 +27,7 @@ impl Polytope {
             require_amounts("capacity", capacity)?;
         }
         let problem = Problem { graph, capacity: capacity.unwrap_or(&[]), supply };
-        if let Sorted::Cycle(node) = graph.sorted(|a| problem.capacity(a).is_infinite())? {
-            fail!(
-                Unbounded,
-                "the set is unbounded: node {node} is on a cycle of arcs with no capacity limit"
-            );
-        }
-        let (start, mended) = balance::route(&problem)?;
-        if let Some((node, amount)) = start.stranded() {
-            let sent = exact_sum(supply.iter().map(|amount| amount.max(0.0)));
-            let wanted = exact_sum(supply.iter().map(|amount| (-amount).max(0.0)));
-            fail!(
-                Empty,
-                "the flow is infeasible: with supplies of {sent:?} and demands of {wanted:?} in all, \
-                 the best routing leaves node {node} off balance by {amount:.3e}"
-            );
-        }
-        let unit = (0..graph.arcs()).map(|a| problem.capacity(a)).filter(|&limit| limit > 0.0);
-        let two_level = in_whole_units(unit, mended.as_deref().unwrap_or(supply));
-        Network::polytope(
-            "flow polytope",
-            (graph.arcs(), graph.nodes),
-            two_level,
-            &problem,
-            start,
-            mended,
-        )
+        flows("flow polytope", graph.nodes, problem)
     }
 
     /// The nonnegative tables, row by row, whose rows add up to `supply` and columns to `demand`.
@@ -138,6 +113,30 @@ impl Polytope {
         }
         Network::polytope("matching polytope", (edges, left), true, &problem, start, None)
     }
+}
+
+/// The flows of a checked problem.
+pub(super) fn flows(name: &'static str, first_sink: usize, problem: Problem) -> Result<Polytope> {
+    let Problem { graph, supply, .. } = problem;
+    if let Sorted::Cycle(node) = graph.sorted(|a| problem.capacity(a).is_infinite())? {
+        fail!(
+            Unbounded,
+            "the set is unbounded: node {node} is on a cycle of arcs with no capacity limit"
+        );
+    }
+    let (start, mended) = balance::route(&problem)?;
+    if let Some((node, amount)) = start.stranded() {
+        let sent = exact_sum(supply.iter().map(|amount| amount.max(0.0)));
+        let wanted = exact_sum(supply.iter().map(|amount| (-amount).max(0.0)));
+        fail!(
+            Empty,
+            "the flow is infeasible: with supplies of {sent:?} and demands of {wanted:?} in all, \
+                 the best routing leaves node {node} off balance by {amount:.3e}"
+        );
+    }
+    let unit = (0..graph.arcs()).map(|a| problem.capacity(a)).filter(|&limit| limit > 0.0);
+    let two_level = in_whole_units(unit, mended.as_deref().unwrap_or(supply));
+    Network::polytope(name, (graph.arcs(), first_sink), two_level, &problem, start, mended)
 }
 
 /// Refuses a network too large to build before any work is spent on it.

@@ -4,12 +4,13 @@ mod balance;
 mod kinds;
 mod oracle;
 
-use super::constraints::largest_excess;
-use super::shape::{Equalities, Oracle, Shape};
+use super::constraints::{Constraints, largest_excess};
+use super::shape::{Aids, Equalities, Oracle, Shape};
 use super::{Polytope, slack};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::kernel::compressed::Compressed;
 use crate::kernel::memory;
+use crate::linear::graph::Graph;
 use oracle::{FlowOracle, Problem, Routed};
 use std::sync::Arc;
 
@@ -30,6 +31,11 @@ struct Network {
 }
 
 impl Network {
+    /// Turns a node's balance into the row that the user states, and back.
+    fn sign(&self, node: usize) -> f64 {
+        if node < self.first_sink { 1.0 } else { -1.0 }
+    }
+
     /// `start` routes all of the problem's supply, or the `mended` one. The first `n` arcs are the
     /// user's variables.
     fn polytope(
@@ -104,6 +110,50 @@ impl Shape for Network {
 
     fn rows(&self) -> Option<usize> {
         Some(self.totals.len())
+    }
+
+    fn stated(&self) -> Result<Option<Constraints>> {
+        let (columns, supply) =
+            (self.columns.lines(), self.stated.as_ref().unwrap_or(&self.totals));
+        if self.n < columns.count() {
+            return Ok(None);
+        }
+        let arc = |a| columns.line(a).map(move |(node, entry)| (node, a, self.sign(node) * entry));
+        let rows = Compressed::from_entries(supply.len(), self.n, || (0..self.n).flat_map(arc))?;
+        let limit = |a| self.capacity.get(a).copied().unwrap_or(f64::INFINITY);
+        Ok(Some(Constraints {
+            rows: Arc::new(rows),
+            sides: memory::collected(
+                (0..supply.len()).map(|v| [self.sign(v) * supply[v] + 0.0; 2]),
+            )?,
+            bounds: memory::collected((0..self.n).map(|a| [0.0, limit(a)]))?,
+        }))
+    }
+
+    fn with_limits(
+        &self,
+        stated: &Constraints,
+        _aids: &mut Aids,
+    ) -> Result<Option<Arc<dyn Shape>>> {
+        let Constraints { sides, bounds, .. } = stated;
+        if sides.iter().any(|ends| ends[0] < ends[1]) || bounds.iter().any(|ends| ends[0] != 0.0) {
+            return Ok(None);
+        }
+        let end =
+            |a, sign| self.columns.lines().line(a).find(|end| end.1 == sign).map_or(0, |end| end.0);
+        let [tail, head] =
+            [1.0, -1.0].map(|sign| memory::collected((0..self.n).map(|a| end(a, sign))));
+        let supply = memory::collected((0..sides.len()).map(|v| self.sign(v) * sides[v][0] + 0.0))?;
+        let capacity = memory::collected(bounds.iter().map(|ends| ends[1]))?;
+        let graph = Graph { nodes: supply.len(), tail: &tail?, head: &head? };
+        match kinds::flows(
+            self.name,
+            self.first_sink,
+            Problem { graph, capacity: &capacity, supply: &supply },
+        ) {
+            Err(error) if error.kind() == ErrorKind::Unbounded => Ok(None),
+            built => Ok(Some(built?.shape())),
+        }
     }
 
     fn restate(&self, prices: &[f64], rows: &mut [f64], _bounds: &mut [f64]) -> Result<()> {

@@ -31,6 +31,7 @@ class Status(enum.IntEnum):
     ERROR_BUSY = -10
     ERROR_PANIC = -11
     ERROR_GRADIENT = -12
+    ERROR_INTERRUPTED = -13
 
 
 class Error(Exception):
@@ -103,6 +104,7 @@ SIGNATURES = {
     "solver_set_number": "ipsd",
     "solver_set_start": "ipnp",
     "solver_set_objective": "ipp",
+    "solver_update": "ipnppnppp",
     "solver_stop": "ip",
     "solver_solution": "ipnp",
     "solver_gradient": "ipnp",

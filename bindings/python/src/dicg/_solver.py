@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, number, require_fit, vector
+from ._arrays import Floats, Shape, bound, number, require_fit, vector
 from ._dialogue import Dialogue
 from ._library import Error, ObjectiveHandle, SolverHandle, Status, c
 from ._objectives import Objective
@@ -59,6 +59,30 @@ class Solver:
         with self._turn:
             c.solver_set_objective(self._handle, self._objective(fun, jac))
             self._fun, self._jac = fun, jac
+
+    def update(
+        self,
+        *,
+        row_lower: ArrayLike | None = None,
+        row_upper: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        linear: ArrayLike | None = None,
+    ) -> None:
+        """Changes the limits of rows and variables, or the linear term, for this solver alone.
+
+        The next solve keeps the face and the factorisation. An error changes nothing.
+        """
+
+        def read(name: str, values: ArrayLike | None, shape: Shape) -> Any:
+            return None if values is None else bound(name, values, shape).ctypes
+
+        with self._turn:
+            rows, shape = int(self._number("rows")), self._polytope._shape
+            sides = read("row_lower", row_lower, (rows,)), read("row_upper", row_upper, (rows,))
+            bounds = read("lower", lower, shape), read("upper", upper, shape)
+            term = read("linear", linear, shape)
+            c.solver_update(self._handle, rows, *sides, self._polytope._size, *bounds, term)
 
     def solve(
         self,

@@ -1,0 +1,124 @@
+//! The constant Hessians of the built-in objectives, written out for a factorisation.
+
+use super::matrix::{Entries, Matrix, Order};
+use crate::error::Result;
+use crate::kernel::compressed::Compressed;
+use crate::kernel::lines::Lines;
+use crate::kernel::{dense, memory};
+
+/// Dense loops do about this many multiplications in the time that a sparse one takes for one.
+const DENSE_SPEED: f64 = 4.0;
+
+/// `I`, `Q`, or `A'A + ridge I`.
+#[derive(Clone, Copy)]
+pub(crate) enum Hessian<'a> {
+    Identity(usize),
+    Given(&'a Matrix),
+    Gram(&'a Matrix, f64),
+}
+
+/// In multiplications of a sparse loop.
+pub(crate) struct Costs {
+    pub(crate) product: f64,
+    /// Of writing it out and factorising it, at the least.
+    pub(crate) writing: f64,
+    /// The entries of a triangle, at the most.
+    pub(crate) entries: f64,
+}
+
+impl Hessian<'_> {
+    pub(crate) fn costs(self) -> Result<Costs> {
+        let (Self::Given(matrix) | Self::Gram(matrix, _)) = self else {
+            return Ok(Costs { product: 0.0, writing: 0.0, entries: 0.0 });
+        };
+        let (stored, n) = (matrix.values().len() as f64, matrix.columns as f64);
+        Ok(match (self, matrix.entries()) {
+            (Self::Gram(..), Entries::Dense(_)) => {
+                let product = 2.0 * stored / DENSE_SPEED;
+                Costs { product, writing: product * n / 4.0, entries: n * n / 2.0 }
+            }
+            (Self::Gram(..), Entries::Sparse(lines)) => {
+                let mut lengths = memory::zeros(matrix.rows)?;
+                match matrix.order {
+                    Order::Columns => lines.index.iter().for_each(|&i| lengths[i] += 1.0),
+                    Order::Rows => {
+                        (0..matrix.rows).for_each(|i| lengths[i] = lines.line(i).len() as f64)
+                    }
+                }
+                let writing = dense::dot(&lengths, &lengths) / 2.0;
+                Costs { product: 2.0 * stored, writing, entries: writing.min(n * n / 2.0) }
+            }
+            (_, Entries::Dense(_)) => {
+                let nonzeros = matrix.values().iter().filter(|&&entry| entry != 0.0).count();
+                Costs {
+                    product: stored / DENSE_SPEED,
+                    writing: stored,
+                    entries: nonzeros as f64 / 2.0,
+                }
+            }
+            _ => Costs { product: stored, writing: stored, entries: stored / 2.0 },
+        })
+    }
+
+    /// The upper triangle, by columns.
+    pub(crate) fn triangle(self) -> Result<Compressed> {
+        match self {
+            Self::Identity(n) => Compressed::from_entries(n, n, || (0..n).map(|j| (j, j, 1.0))),
+            Self::Given(matrix) => match (matrix.columns, matrix.entries()) {
+                (_, Entries::Dense(lines)) => upper(lines),
+                (n, Entries::Sparse(lines)) => Compressed::from_entries(n, n, || {
+                    let column = move |j| lines.line(j).map(move |(i, entry)| (j, i, entry));
+                    (0..n).flat_map(column).filter(|at| at.1 <= at.0)
+                }),
+            },
+            Self::Gram(matrix, ridge) => gram(matrix, ridge),
+        }
+    }
+}
+
+fn upper(lines: Lines) -> Result<Compressed> {
+    Compressed::from_entries(lines.width, lines.width, || {
+        let column = move |j| (0..=j).map(move |i| (j, i, lines.line(j)[i]));
+        (0..lines.width).flat_map(column).filter(|at| at.2 != 0.0)
+    })
+}
+
+fn gram(matrix: &Matrix, ridge: f64) -> Result<Compressed> {
+    let n = matrix.columns;
+    let lines = match matrix.entries() {
+        Entries::Sparse(lines) => lines,
+        Entries::Dense(lines) => {
+            let mut square = memory::zeros(n * n)?;
+            for (j, out) in square.chunks_exact_mut(n).enumerate() {
+                match matrix.order {
+                    Order::Columns => {
+                        (0..=j).for_each(|i| out[i] = dense::dot(lines.line(i), lines.line(j)))
+                    }
+                    Order::Rows => (0..matrix.rows).map(|k| lines.line(k)).for_each(|row| {
+                        dense::add_scaled(&mut out[..=j], row[j], &row[..=j]);
+                    }),
+                }
+                out[j] += ridge;
+            }
+            return upper(Lines { values: &square, width: n });
+        }
+    };
+    let other = lines.transposed()?;
+    let (columns, rows) = if matrix.order == Order::Columns {
+        (lines, other.lines())
+    } else {
+        (other.lines(), lines)
+    };
+    let (mut column, mut entries) = (crate::kernel::vector::Vector::zeros(n)?, Vec::new());
+    for j in 0..n {
+        column.clear();
+        *column.entry(j) += ridge;
+        for (k, weight) in columns.line(j) {
+            rows.line(k).filter(|at| at.0 <= j).for_each(|(i, a)| *column.entry(i) += weight * a);
+        }
+        let room = entries.len() + column.support().map_or(n, <[usize]>::len);
+        memory::reserve(&mut entries, room)?;
+        column.for_each(|i, entry| entries.push((j, i, entry)));
+    }
+    Compressed::from_entries(n, n, || entries.iter().copied())
+}
