@@ -5,11 +5,12 @@ use crate::error::Result;
 use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::{alarm::Alarm, dense, memory};
 
-/// Combinations of rows whose squared length is below this count as vanishing. It is far above
-/// that of any rounding of the entries.
-const SOFTNESS: f64 = 1e-10;
-/// Solves that each shrink what does not vanish.
+/// Combinations of rows of length 1 count as vanishing if their squared length is below this. It is
+/// above what rounding the entries to single precision leaves.
+const SOFTNESS: f64 = 1e-12;
+/// Solves that each shrink what does not vanish, and the most of them while that goes on.
 const ROUNDS: usize = 3;
+const MOST_ROUNDS: usize = 12;
 /// A row with less weight than this takes no part in a combination.
 const NO_PART: f64 = 1e-9;
 /// A row that changes by this along a direction of usual entries is no sum of equalities.
@@ -23,8 +24,10 @@ pub(crate) fn suspects(
     alarm: &Alarm,
 ) -> Result<Option<[Vec<usize>; 2]>> {
     let (width, height) = (rows.width, equalities.len());
-    let entries =
-        || (0..height).flat_map(|k| rows.line(equalities[k]).map(move |(j, a)| (k, j, a)));
+    let length = |&i: &usize| rows.line(i).map(|entry| entry.1 * entry.1).sum::<f64>().sqrt();
+    let lengths = &memory::collected(equalities.iter().map(length))?;
+    let row = |k: usize| rows.line(equalities[k]).map(move |(j, a)| (k, j, a / lengths[k]));
+    let entries = || (0..height).flat_map(row);
     let matrix = Compressed::from_entries(height, width, entries)?;
     let none = Compressed::from_entries(width, width, std::iter::empty)?;
     let mut system = System::new(none, memory::filled(width, 1.0)?, matrix)?;
@@ -40,9 +43,16 @@ pub(crate) fn suspects(
     for _ in 0..ROUNDS {
         along[width..].fill(0.0);
         system.solve(&mut along);
+    }
+    for round in 0..MOST_ROUNDS {
+        let before = dense::sum_and_terms(&sum[width..]).1;
         sum[..width].fill(0.0);
         dense::scale(&mut sum, softening.softness[1]);
         system.solve(&mut sum);
+        let after = dense::sum_and_terms(&sum[width..]).1;
+        if after < NO_PART || (round + 1 >= ROUNDS && after > before / 2.0) {
+            break;
+        }
     }
     let mut others = memory::copied(others)?;
     others.retain(|&i| rows.dot(i, &along).abs() < CHANGE);

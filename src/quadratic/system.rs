@@ -16,6 +16,9 @@ const MOST_WORK: f64 = 1e10;
 const GROWTH: f64 = 100.0;
 /// and a matrix that needs more than this is not convex.
 const MOST_SOFTNESS: f64 = 1e-3;
+/// An entry `a` between the diagonal entries `d` and `e` wipes out one of them unless `d e` is above
+/// the rounding of `a^2`. As distant bounds take `d` towards 0, rows get this share of `a^2 / d`.
+const GUARD: f64 = 2.0 * f64::EPSILON;
 
 /// What is added to the diagonal.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -43,6 +46,8 @@ pub(super) struct System {
     balance: f64,
     /// 0 for a coordinate that is held, and otherwise 1.
     moves: Vec<f64>,
+    /// One over the diagonal where bounds add to it, and otherwise 0.
+    inverses: Vec<f64>,
 }
 
 impl System {
@@ -66,6 +71,7 @@ impl System {
             correction: Correction::default(),
             balance: 1.0,
             moves: memory::zeros(width)?,
+            inverses: memory::zeros(width)?,
         })
     }
 
@@ -96,16 +102,22 @@ impl System {
         let Some(ldl) = &mut self.ldl else { return Ok(false) };
         let (hessian, rows, moves) = (self.hessian.lines(), self.rows.lines(), &self.moves[..]);
         let (scale, width) = (self.balance.recip(), moves.len());
+        let inverses = &mut self.inverses[..];
         let is_sound = ldl.factorise(own.min(of_rows) / 4.0, &self.alarm, |out| {
             for j in 0..width {
                 let factor = scale * moves[j];
                 hessian.line(j).for_each(|(i, entry)| out.push(entry * factor * moves[i]));
                 let pivot = scale * (self.diagonal[j] + self.stiffness[j]) + own;
+                inverses[j] = f64::from(self.stiffness[j] > 0.0) / pivot;
                 out.push(if moves[j] > 0.0 { pivot } else { 1.0 });
             }
             for i in 0..rows.count() {
-                rows.line(i).for_each(|(j, entry)| out.push(entry * moves[j]));
-                out.push(-of_rows);
+                let mut terms = 0.0;
+                for (j, entry) in rows.line(i) {
+                    terms += entry * entry * inverses[j];
+                    out.push(entry * moves[j]);
+                }
+                out.push(-of_rows - GUARD * terms);
             }
         })?;
         let solve = |x: &mut [f64]| {

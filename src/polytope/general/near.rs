@@ -4,7 +4,7 @@
 use super::elastic::{self, Elastic};
 use super::form::Form;
 use super::start::{Basis, MOST_LEEWAY, defeated};
-use crate::error::{Result, fail};
+use crate::error::{Error, ErrorKind, Result, fail};
 use crate::kernel::alarm::Alarm;
 use crate::kernel::compressed::Compressed;
 use crate::kernel::memory;
@@ -27,13 +27,17 @@ const CHANGE_WEIGHT: f64 = 1e9;
 const ROUND_BITS: u32 = 40;
 const ROUND_WEIGHT: f64 = 1e3;
 
+/// Nobody can stop a constructor, so its last resort has this long.
+const MOST_SECONDS: f64 = 10.0;
+
 /// The point whose variables, in the program's units, have about the least sum of sizes. The totals of
 /// `form` become those that it meets.
 pub(super) fn least_point(stated: &Constraints, form: &mut Form, alarm: &Alarm) -> Result<Basis> {
     let found = if form.totals.len() > FEW_ROWS { from_inside(stated, form, alarm)? } else { None };
     let near = match found {
         Some(point) => Basis::at(point, form)?,
-        None => by_pivots(stated, form, alarm)?,
+        None if form.totals.len() <= FEW_ROWS || alarm.can_ring() => by_pivots(stated, form, alarm)?,
+        None => by_pivots(stated, form, &Alarm::after(MOST_SECONDS)).map_err(given_up)?,
     };
     for (i, (value, terms)) in rows_at(form, &near.point)?.into_iter().enumerate() {
         if (value.rounded() - form.totals[i]).abs() > ROUNDING * terms {
@@ -71,6 +75,14 @@ fn from_inside(stated: &Constraints, form: &Form, alarm: &Alarm) -> Result<Optio
     };
     let (i, miss) = worst_row(stated, form, &point)?;
     if miss > stated.rounding_at(i, &point) { refuse(i, miss) } else { Ok(Some(point)) }
+}
+
+fn given_up(error: Error) -> Error {
+    let message = format!(
+        "no point of the set was found in {MOST_SECONDS} s; the rows are too ill-conditioned, or \
+         their factors too dense"
+    );
+    if error.is_interruption() { Error::new(ErrorKind::Oracle, message) } else { error }
 }
 
 fn by_pivots(stated: &Constraints, form: &Form, alarm: &Alarm) -> Result<Basis> {

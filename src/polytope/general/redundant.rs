@@ -21,6 +21,10 @@ const BAD_LUCK: f64 = 1e4;
 /// Elimination is the quicker way while its factor has at most this many times the rows' entries.
 const MOST_FILL: usize = 4;
 
+/// One with more entries than this takes seconds. The rows then all stay, which harms only those
+/// whose entries were rounded.
+const LARGEST_FACTOR: usize = 2_000_000;
+
 /// Rows with their weights.
 type Sum = Vec<(usize, f64)>;
 
@@ -115,7 +119,7 @@ pub(super) fn remove(
     if sums.is_none() {
         let suspects = dependence::suspects(scaled, all, alarm)?;
         let few = suspects.as_ref().map_or(all, |[equalities, others]| [equalities, others]);
-        sums = eliminate(scaled, few, usize::MAX, alarm)?;
+        sums = eliminate(scaled, few, LARGEST_FACTOR, alarm)?;
     }
     for (row, mut sum) in sums.into_iter().flatten() {
         sum.iter_mut().for_each(|(i, weight)| *weight *= size[row] / size[*i]);
