@@ -94,6 +94,8 @@ void results_can_be_read() {
     priced.solve();
     const auto [rows, bounds] = priced.multipliers();
     REQUIRE(near(rows, {-0.25}) && near(bounds, {0, 0, 1.25}));
+    priced.update({{1.5}, {1.5}, {}, {0.6, 0.6, 0.6}, {}}).solve();
+    REQUIRE(near(priced.solution(), {0.6, 0.6, 0.3}));
 }
 
 void an_asked_solve_can_be_cancelled_or_dropped() {

@@ -96,6 +96,14 @@ end
     @test near(vcat(DICG.multipliers(solver)...), [-0.25, 0, 0, 1.25])
 end
 
+@testset "a problem is updated in place" begin
+    solver = DICG.Solver(DICG.distance([1, 0.5, -1]), DICG.simplex(3))
+    DICG.update!(solver; row_lower = 1.5, row_upper = [1.5], upper = 0.6)
+    @test near(DICG.solve!(solver).x, [0.6, 0.6, 0.3])
+    @test_throws "empty" DICG.update!(solver; upper = 0.1)
+    @test near(DICG.solve!(DICG.update!(solver; linear = [3, 0, 0])).x, [0.3, 0.6, 0.6])
+end
+
 @testset "a polyhedron may have no rows and no minimum" begin
     orthant = DICG.polyhedron(zeros(0, 2), [], [])
     @test DICG.violation(orthant, [-1, 1.0e9]) == 1

@@ -31,6 +31,16 @@ S.solve();
 assert_close([rows; bounds], [-0.25; 0; 0; 1.25]);
 end
 
+function test_a_problem_is_updated_in_place()
+S = dicg.Solver(dicg.distance([1, 0.5, -1]), dicg.simplex(3));
+S.update('row_lower', 1.5, 'row_upper', 1.5, 'upper', 0.6);
+assert_close(S.solve(), [0.6; 0.6; 0.3]);
+assert_fails(@() S.update('upper', 0.1), 'dicg:empty', 'empty');
+assert_fails(@() S.update('sides', 1), 'dicg:invalid', 'sides');
+S.update('linear', [3, 0, 0]);
+assert_close(S.solve(), [0.3; 0.6; 0.6]);
+end
+
 function test_oracles_with_and_without_faces_are_told_apart()
 F = dicg.distance([0.5, 0.3, 0.2]);
 P = dicg.oracle(@(c) cheapest(c), 3, 'penalty', true, 'two_level', true, 'upper', 1);

@@ -45,6 +45,17 @@ def test_multipliers_are_positive_at_lower_limits():
     assert_allclose(np.concatenate(solver.multipliers()), [-0.25, 0, 0, 1.25], atol=1e-8)
 
 
+def test_a_problem_is_updated_in_place():
+    solver = dicg.Solver(dicg.Distance([1, 0.5, -1]), dicg.Simplex(3))
+    solver.solve()
+    solver.update(row_lower=1.5, row_upper=[1.5], upper=0.6)
+    assert_allclose(solver.solve().x, [0.6, 0.6, 0.3], atol=1e-8)
+    with pytest.raises(dicg.Error, match="empty"):
+        solver.update(upper=0.1)
+    solver.update(linear=[3, 0, 0])
+    assert_allclose(solver.solve().x, [0.3, 0.6, 0.6], atol=1e-8)
+
+
 def test_oracles_with_and_without_faces_are_told_apart(cheapest):
     penalised = dicg.Oracle(lambda cost: cheapest(cost), 3, upper=1, penalty=True, two_level=True)
     assert_allclose(dicg.minimize(dicg.Distance(P), penalised, method="dyadic").x, P, atol=1e-7)

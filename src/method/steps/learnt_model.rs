@@ -21,6 +21,9 @@ const WALL_SHARE: f64 = 0.02;
 const FLATTENING: f64 = 1e-2;
 /// down to this share of the usual one.
 const FLATTEST: f64 = 1e-10;
+/// A coordinate with less than this share of the usual part in a step's curvature tells nothing of
+/// its own: the rows held it, and its slope changed with the other coordinates.
+const TELLING: f64 = 1e-5;
 
 pub(super) struct LearntModel {
     metric: Metric,
@@ -151,7 +154,11 @@ impl LearntModel {
             reduced_change: change[i],
             wall: if place.walls.exist() { place.wall(i) } else { None },
         };
-        let moved = || (0..step.len()).filter(|&i| self.kinds[i] == Kind::Curved && step[i] != 0.0);
+        let least = TELLING * curvature / step.len() as f64;
+        let tells = |i: usize| (step[i] * change[i]).abs() > least || secant(i).wall.is_some();
+        let moved = || {
+            (0..step.len()).filter(|&i| self.kinds[i] == Kind::Curved && step[i] != 0.0 && tells(i))
+        };
         self.metric.learn(place.layout, curvature, || moved().map(secant));
         if self.pairs.len() >= depth {
             self.pairs.pop_front();

@@ -36,7 +36,9 @@ pub(super) fn least_point(stated: &Constraints, form: &mut Form, alarm: &Alarm) 
     let found = if form.totals.len() > FEW_ROWS { from_inside(stated, form, alarm)? } else { None };
     let near = match found {
         Some(point) => Basis::at(point, form)?,
-        None if form.totals.len() <= FEW_ROWS || alarm.can_ring() => by_pivots(stated, form, alarm)?,
+        None if form.totals.len() <= FEW_ROWS || alarm.can_ring() => {
+            by_pivots(stated, form, alarm)?
+        }
         None => by_pivots(stated, form, &Alarm::after(MOST_SECONDS)).map_err(given_up)?,
     };
     for (i, (value, terms)) in rows_at(form, &near.point)?.into_iter().enumerate() {

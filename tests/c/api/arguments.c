@@ -178,6 +178,10 @@ static void solvers(void) {
     SPOIL_EACH(dicg_solver_hull_weights(P(solver), LENGTH(3), P(out.x)));
     CHECK(dicg_solver_multipliers(solver, 0, NULL, 3, out.x) == DICG_ERROR_UNSUITED);
     CHECK(dicg_solver_multipliers(NULL, 0, NULL, 3, out.x) == DICG_ERROR_INVALID);
+    CHECK(dicg_solver_update(NULL, 0, NULL, NULL, 3, NULL, NULL, NULL) == DICG_ERROR_INVALID);
+    CHECK(dicg_solver_update(solver, 0, NULL, NULL, 3, NEAREST, NULL, NULL) == DICG_ERROR_UNSUITED);
+    CHECK(dicg_solver_update(solver, 0, NULL, NULL, 2, NULL, NULL, NEAREST) == DICG_ERROR_INVALID);
+    CHECK(dicg_solver_update(solver, 0, NULL, NULL, 3, NULL, NULL, NULL) == DICG_OK);
     CHECK(dicg_solver_stop(NULL) == DICG_ERROR_INVALID);
     CHECK(solves_to_nearest(solver));
     dicg_solver_free(solver);

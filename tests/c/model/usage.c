@@ -99,6 +99,11 @@ static void read_results(struct usage *s) {
     settled(s, CALL(dicg_solver_hull_weights(s->handle, below(8), x)), 1);
     double prices[8];
     settled(s, CALL(dicg_solver_multipliers(s->handle, below(4), prices, n, OR_NULL(x))), 1);
+    /* Limits that cross are refused by every set, and must leave the solver as it was. */
+    for (size_t i = 0; i < n; i++) x[i] = 1;
+    static const double zeros[MAX_N + 1];
+    status = CALL(dicg_solver_update(s->handle, 0, NULL, NULL, n, x, zeros, NULL));
+    require(!settled(s, status, 1), "bounds that cross were accepted");
     CALL(dicg_result_info(below(dicg_result_count()), &name, &help));
     settled(s, CALL(dicg_solver_get_number(s->handle, OR_NULL(name), OR_NULL(&number))), 0);
 }
