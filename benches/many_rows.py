@@ -78,10 +78,18 @@ def control(count: int, horizon: int) -> None:
     print(f"control, {rows.shape[1]} variables: dicg {5 * ours:.2f} ms for each solve")
 
     everything = sparse.vstack([rows, sparse.eye(len(limit))]).tocsc()
-    for tolerance, polishing in [(1e-3, False), (1e-3, True), (1e-6, False), (1e-6, True), (1e-9, False)]:
+    for tolerance, polishing in [
+        (1e-3, False),
+        (1e-3, True),
+        (1e-6, False),
+        (1e-6, True),
+        (1e-9, False),
+    ]:
         peer, theirs, error = osqp.OSQP(), 0.0, 0.0
         settings = {"eps_abs": tolerance, "eps_rel": tolerance, "polishing": polishing}
-        peer.setup(P, q, everything, np.r_[first, -limit], np.r_[first, limit], verbose=False, **settings)
+        peer.setup(
+            P, q, everything, np.r_[first, -limit], np.r_[first, limit], verbose=False, **settings
+        )
         peer.solve(raise_error=False)
         for total, x in zip(totals, answers, strict=True):
             low, high, began = np.r_[total, -limit], np.r_[total, limit], time.process_time()
@@ -113,7 +121,9 @@ def by_ipopt(function: Function, A: Any, b: Array, bounds: tuple[Array, Array], 
     return np.asarray(problem.solve(x0.copy())[0])
 
 
-def by_trust_constr(function: Function, A: Any, b: Array, bounds: tuple[Array, Array], x0: Array) -> Array:
+def by_trust_constr(
+    function: Function, A: Any, b: Array, bounds: tuple[Array, Array], x0: Array
+) -> Array:
     began = time.process_time()
     with warnings.catch_warnings(action="ignore"):
         result = optimize.minimize(
@@ -149,7 +159,9 @@ def smooth(peers: bool = True) -> None:
         began = time.process_time()
         result = dicg.minimize(function, dicg.Polyhedron(A, b, b, lower=low, upper=high))
         ours = time.process_time() - began
-        print(f"{function.__name__}: dicg {ours:.2f} s, {result.message}, {result.nfev} evaluations")
+        print(
+            f"{function.__name__}: dicg {ours:.2f} s, {result.message}, {result.nfev} evaluations"
+        )
         for name, peer in [("Ipopt", by_ipopt), ("trust-constr", by_trust_constr)][: 2 * peers]:
             began = time.process_time()
             x = peer(function, A, b, bounds, inside)
@@ -169,7 +181,9 @@ def banded(n: int) -> tuple[float, float]:
     A = sparse.diags([1.0, -2.0, 1.0], [0, 1, 2], shape=(n - 2, n), format="csr")
     before = megabytes("VmRSS")
     result, seconds = timed(
-        lambda: dicg.minimize(dicg.Distance(target), dicg.Polyhedron(A, -1e-3, 1e-3, lower=-0.9, upper=0.9))
+        lambda: dicg.minimize(
+            dicg.Distance(target), dicg.Polyhedron(A, -1e-3, 1e-3, lower=-0.9, upper=0.9)
+        )
     )
     assert result.success
     return seconds, megabytes("VmHWM") - before
@@ -192,7 +206,9 @@ def limit() -> None:
     for method, most in [("auto", 0.05), ("alternating", 0.05), ("auto", np.inf)]:
         began = time.process_time()
         result = dicg.minimize(dicg.Distance(target), polytope, method=method, time_limit=most)
-        print(f"  {method}, time_limit {most}: {time.process_time() - began:.2f} s, {result.message}")
+        print(
+            f"  {method}, time_limit {most}: {time.process_time() - began:.2f} s, {result.message}"
+        )
 
 
 def controls() -> None:
@@ -201,6 +217,11 @@ def controls() -> None:
 
 
 if __name__ == "__main__":
-    parts: dict[str, Callable[[], None]] = {"control": controls, "smooth": smooth, "band": band, "limit": limit}
+    parts: dict[str, Callable[[], None]] = {
+        "control": controls,
+        "smooth": smooth,
+        "band": band,
+        "limit": limit,
+    }
     for name in sys.argv[1:] or parts:
         parts[name]()

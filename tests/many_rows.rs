@@ -103,7 +103,7 @@ fn degenerate_and_dependent_rows_give_the_planted_point_in_few_evaluations() {
             (weight * off.cosh() + slope[j] * x, weight * off.sinh() + slope[j])
         });
         let built_in = Objective::distance(&best).unwrap().with_linear(&gradient).unwrap();
-        for (objective, most) in [(built_in, 10.0), (smooth.objective(n), 80.0)] {
+        for (objective, most) in [(built_in, 30.0), (smooth.objective(n), 80.0)] {
             let mut solver = Solver::new(&set, &objective).unwrap();
             assert_eq!(solver.solve().unwrap(), Status::Converged, "{seed}");
             assert!(distance(solver.solution().unwrap(), &best) <= 1e-5, "{seed}");

@@ -3,7 +3,7 @@
 use super::constraints::{Constraints, Interval, largest_excess, with_slack};
 use super::knapsack::{Knapsack, SUM_ROUNDING, make_up};
 use super::shape::{Equalities, Oracle, Shape};
-use super::{DATA_PRECISION, Polytope};
+use super::{Polytope, constraints::DATA_PRECISION};
 use crate::error::{Result, fail};
 use crate::kernel::bounded::Bounds;
 use crate::kernel::dense::exact_sum;

@@ -1,11 +1,14 @@
 //! Linear constraints as the user states them.
 
-use super::DATA_PRECISION;
 use crate::error::Result;
 use crate::kernel::compressed::{Compressed, SparseLines};
-use crate::kernel::precision::{INFINITE, PRINTED};
+use crate::kernel::precision::{INFINITE, PRINTED, SINGLE};
 use crate::kernel::{memory, require};
 use std::sync::Arc;
+
+/// Constraints that disagree by no more than this share of their terms are meant to agree, and are
+/// mended when the set is built. It stays below 1e-6, a difference that people state on purpose.
+pub(super) const DATA_PRECISION: f64 = SINGLE / 2.0;
 
 /// The lower and the upper end.
 pub(super) type Interval = [f64; 2];

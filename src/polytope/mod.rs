@@ -23,15 +23,10 @@ mod simplified;
 mod slack;
 
 use crate::error::Result;
-use crate::kernel::precision::SINGLE;
 use crate::kernel::{memory, require};
 use shape::Shape;
 use std::fmt;
 use std::sync::Arc;
-
-/// Constraints that disagree by no more than this share of their terms are meant to agree, and are
-/// mended when the set is built. It stays below 1e-6, a difference that people state on purpose.
-const DATA_PRECISION: f64 = SINGLE / 2.0;
 
 /// A feasible set. It never changes, and a clone shares its data.
 #[derive(Clone)]

@@ -74,8 +74,7 @@ impl LearntModel {
         {
             return Ok(None);
         }
-        let (place, Some(model)) =
-            (super::place(&domain.layout, &run.walk.gate), &mut domain.model)
+        let (place, Some(model)) = (Place::at(&domain.layout, &run.walk.gate), &mut domain.model)
         else {
             return Ok(None);
         };
@@ -95,7 +94,7 @@ impl LearntModel {
             self.metric.forget_size();
             return Ok(Some(false));
         }
-        let place = super::place(run.layout(), &run.walk.gate);
+        let place = Place::at(run.layout(), &run.walk.gate);
         for (before, after) in pair.iter_mut().zip([place.z, place.cost]) {
             before.iter_mut().zip(after).for_each(|(before, after)| *before = after - *before);
         }

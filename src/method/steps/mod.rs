@@ -9,9 +9,8 @@ mod newton;
 pub(super) mod quasi_newton;
 mod secants;
 
-use crate::face::layout::Layout;
 use crate::linear::FEW_ROWS;
-use crate::run::{Flow, Run, gate::Gate};
+use crate::run::{Flow, Run};
 use conjugates::Conjugates;
 use drop_chain::DropChain;
 use learnt_model::LearntModel;
@@ -112,7 +111,7 @@ impl FastSteps {
             run.proceed().await?;
         }
 
-        let place = place(run.vertices.layout(), &run.walk.gate);
+        let place = Place::at(run.vertices.layout(), &run.walk.gate);
         let proposal = newton.propose(place, run.walk.pace().is_restful(), &mut run.direction)?;
         self.unmeasured += 1;
         if measures {
@@ -120,11 +119,7 @@ impl FastSteps {
         }
         let Some(search) = proposal else { return Ok(false) };
         let step = run.line_search(search).await?;
-        newton.learn(self::place(run.vertices.layout(), &run.walk.gate), step)?;
+        newton.learn(Place::at(run.vertices.layout(), &run.walk.gate), step)?;
         Ok(step.moved())
     }
-}
-
-fn place<'a>(layout: &'a Layout, gate: &'a Gate) -> Place<'a> {
-    Place { layout, z: gate.point().z(), cost: gate.point().cost(), walls: gate.walls() }
 }

@@ -12,7 +12,7 @@ use crate::kernel::precision::{HUGE, SINGLE};
 use crate::kernel::{bounded, dense, memory, vector::Vector};
 use crate::progress::StepKind;
 use crate::run::line_search::{Search, Step};
-use crate::run::walls::Walls;
+use crate::run::{gate::Gate, walls::Walls};
 
 /// This many coordinates may join the face in one step, or as many as it has. Growing by doubling
 /// keeps the directions sparse, and so cheap, when the solution is.
@@ -46,7 +46,11 @@ pub(crate) struct QuasiNewton {
     residual: f64,
 }
 
-impl Place<'_> {
+impl<'a> Place<'a> {
+    pub(super) fn at(layout: &'a Layout, gate: &'a Gate) -> Self {
+        Self { layout, z: gate.point().z(), cost: gate.point().cost(), walls: gate.walls() }
+    }
+
     fn is_free(self, i: usize) -> bool {
         (self.layout.lower[i] < self.z[i]) & (self.z[i] < self.layout.upper[i])
     }

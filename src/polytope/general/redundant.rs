@@ -7,7 +7,7 @@ use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::scale::normaliser;
 use crate::kernel::{alarm::Alarm, dense, memory};
 use crate::linear::simplex::factor::{Factor, triangular_first};
-use crate::polytope::DATA_PRECISION;
+use crate::polytope::constraints::DATA_PRECISION;
 use crate::polytope::constraints::{ALL, Constraints, Interval, divided};
 use crate::quadratic::dependence;
 use std::sync::Arc;

@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::kernel::dense::exact_sum;
 use crate::kernel::memory;
 use crate::linear::graph::Graph;
-use crate::polytope::DATA_PRECISION;
+use crate::polytope::constraints::DATA_PRECISION;
 
 /// The factor between the shares that are tried, and so the most by which the one found is too large.
 const SHARE_GROWTH: f64 = 4.0;

@@ -1,11 +1,11 @@
 //! The three polytopes that are posed as networks.
 
 use super::oracle::{Problem, Routed};
-use super::{Network, balance};
+use super::{Network, balance, flows, in_whole_units};
 use crate::error::{Result, fail};
 use crate::kernel::dense::exact_sum;
 use crate::kernel::{memory, require};
-use crate::linear::graph::{Graph, Sorted, require_below};
+use crate::linear::graph::{Graph, require_below};
 use crate::polytope::Polytope;
 
 impl Polytope {
@@ -115,30 +115,6 @@ impl Polytope {
     }
 }
 
-/// The flows of a checked problem.
-pub(super) fn flows(name: &'static str, first_sink: usize, problem: Problem) -> Result<Polytope> {
-    let Problem { graph, supply, .. } = problem;
-    if let Sorted::Cycle(node) = graph.sorted(|a| problem.capacity(a).is_infinite())? {
-        fail!(
-            Unbounded,
-            "the set is unbounded: node {node} is on a cycle of arcs with no capacity limit"
-        );
-    }
-    let (start, mended) = balance::route(&problem)?;
-    if let Some((node, amount)) = start.stranded() {
-        let sent = exact_sum(supply.iter().map(|amount| amount.max(0.0)));
-        let wanted = exact_sum(supply.iter().map(|amount| (-amount).max(0.0)));
-        fail!(
-            Empty,
-            "the flow is infeasible: with supplies of {sent:?} and demands of {wanted:?} in all, \
-                 the best routing leaves node {node} off balance by {amount:.3e}"
-        );
-    }
-    let unit = (0..graph.arcs()).map(|a| problem.capacity(a)).filter(|&limit| limit > 0.0);
-    let two_level = in_whole_units(unit, mended.as_deref().unwrap_or(supply));
-    Network::polytope(name, (graph.arcs(), first_sink), two_level, &problem, start, mended)
-}
-
 /// Refuses a network too large to build before any work is spent on it.
 fn make_room(nodes: usize, arcs: usize) -> Result<()> {
     require::within_limit("the number of nodes and arcs", nodes + arcs + 1)?;
@@ -150,14 +126,4 @@ fn require_amounts(name: &str, amounts: &[f64]) -> Result<()> {
         Some(i) => fail!(Invalid, "{name}[{i}] is {:?}; it must be 0 or more", amounts[i]),
         None => Ok(()),
     }
-}
-
-/// Whether the limits are all one finite unit and the amounts are multiples of it. Vertices then
-/// carry whole units, so an arc under such a limit carries one or none.
-fn in_whole_units(mut limits: impl Iterator<Item = f64>, amounts: &[f64]) -> bool {
-    limits.next().is_some_and(|unit| {
-        unit.is_finite()
-            && limits.all(|limit| limit == unit)
-            && amounts.iter().all(|amount| amount % unit == 0.0)
-    })
 }

@@ -7,10 +7,11 @@ mod oracle;
 use super::constraints::{Constraints, largest_excess};
 use super::shape::{Aids, Equalities, Oracle, Shape};
 use super::{Polytope, slack};
-use crate::error::{ErrorKind, Result};
+use crate::error::{ErrorKind, Result, fail};
 use crate::kernel::compressed::Compressed;
+use crate::kernel::dense::exact_sum;
 use crate::kernel::memory;
-use crate::linear::graph::Graph;
+use crate::linear::graph::{Graph, Sorted};
 use oracle::{FlowOracle, Problem, Routed};
 use std::sync::Arc;
 
@@ -146,7 +147,7 @@ impl Shape for Network {
         let supply = memory::collected((0..sides.len()).map(|v| self.sign(v) * sides[v][0] + 0.0))?;
         let capacity = memory::collected(bounds.iter().map(|ends| ends[1]))?;
         let graph = Graph { nodes: supply.len(), tail: &tail?, head: &head? };
-        match kinds::flows(
+        match flows(
             self.name,
             self.first_sink,
             Problem { graph, capacity: &capacity, supply: &supply },
@@ -165,4 +166,38 @@ impl Shape for Network {
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {
         Ok(Box::new(FlowOracle::new(self.start.clone(), self.capacity.clone())?))
     }
+}
+
+/// The flows of a checked problem.
+fn flows(name: &'static str, first_sink: usize, problem: Problem) -> Result<Polytope> {
+    let Problem { graph, supply, .. } = problem;
+    if let Sorted::Cycle(node) = graph.sorted(|a| problem.capacity(a).is_infinite())? {
+        fail!(
+            Unbounded,
+            "the set is unbounded: node {node} is on a cycle of arcs with no capacity limit"
+        );
+    }
+    let (start, mended) = balance::route(&problem)?;
+    if let Some((node, amount)) = start.stranded() {
+        let sent = exact_sum(supply.iter().map(|amount| amount.max(0.0)));
+        let wanted = exact_sum(supply.iter().map(|amount| (-amount).max(0.0)));
+        fail!(
+            Empty,
+            "the flow is infeasible: with supplies of {sent:?} and demands of {wanted:?} in all, \
+                 the best routing leaves node {node} off balance by {amount:.3e}"
+        );
+    }
+    let unit = (0..graph.arcs()).map(|a| problem.capacity(a)).filter(|&limit| limit > 0.0);
+    let two_level = in_whole_units(unit, mended.as_deref().unwrap_or(supply));
+    Network::polytope(name, (graph.arcs(), first_sink), two_level, &problem, start, mended)
+}
+
+/// Whether the limits are all one finite unit and the amounts are multiples of it. Vertices then
+/// carry whole units, so an arc under such a limit carries one or none.
+fn in_whole_units(mut limits: impl Iterator<Item = f64>, amounts: &[f64]) -> bool {
+    limits.next().is_some_and(|unit| {
+        unit.is_finite()
+            && limits.all(|limit| limit == unit)
+            && amounts.iter().all(|amount| amount % unit == 0.0)
+    })
 }
