@@ -104,16 +104,16 @@ def against_linprog(
     def cold(x: Vector) -> None:
         linprog((x - target).ravel(), A_eq=rows, b_eq=totals, bounds=(0, 1), method="highs-ds")
 
-    points = iterates(polytope, target, max_iterations=100)
+    points = iterates(polytope, target, method="di_pairwise", max_iterations=100)
     report(
         name,
-        seconds_per_call(polytope, target, max_iterations=100),
+        seconds_per_call(polytope, target, method="di_pairwise", max_iterations=100),
         seconds_each(cold, points[::4]),
     )
 
 
 def linear_programs(rng: np.random.Generator) -> None:
-    print("Along a projection by auto: dicg, linprog (HiGHS, cold), ratio")
+    print("Along a projection by di_pairwise: dicg, linprog (HiGHS, cold), ratio")
     margins, ones, identity = rng.random(100), np.ones((1, 100)), sparse.identity(100)
     rows = sparse.vstack([sparse.kron(identity, ones), sparse.kron(ones, identity)])
     plans = dicg.Transportation(margins, margins[::-1])

@@ -3,7 +3,7 @@
 use super::line_search::{Search, Step};
 use super::{Flow, Halt, Run};
 use crate::error::Result;
-use crate::kernel::dense;
+use crate::kernel::{dense, precision::PRINTED};
 use crate::progress::{Status, StepKind};
 
 /// What the model's Hessian is worth as evidence that nothing is left to gain.
@@ -67,7 +67,13 @@ impl Run {
         let (point, domain) = (self.walk.gate.point(), self.vertices.domain_mut());
         let mut is_at_rest = evidence == Evidence::Spent || self.walk.pace().is_at_rest();
         if let (Evidence::Exact, Some(model)) = (evidence, &mut domain.model) {
+            // The model judges in its own units, which may hide a coordinate. The gap knows none.
+            let gap = self.certificate.gap();
+            let is_belied = gap.value.is_finite()
+                && gap.value
+                    > self.settings.gap_rel.max(PRINTED) * (gap.terms + point.value().abs());
             if self.settings.gap_rel > 0.0
+                && !is_belied
                 && model.is_solved(domain.layout.bounds(), point.z(), point.cost())
             {
                 return Ok(true);
