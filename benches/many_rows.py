@@ -55,9 +55,9 @@ def control(count: int, horizon: int) -> None:
     P, q = sparse.eye(len(limit), format="csc"), np.zeros(len(limit))
 
     def sides(state: Array) -> Array:
-        return np.r_[-A @ state, np.zeros((horizon - 1) * states)]
+        return np.concatenate([-A @ state, np.zeros((horizon - 1) * states)])
 
-    state = rng.uniform(-1, 1, states)
+    state = np.asarray(rng.uniform(-1, 1, states))
     first = sides(state)
     polytope = dicg.Polyhedron(rows, first, first, lower=-limit, upper=limit)
     solver, totals, answers, ours = dicg.Solver(dicg.Quadratic(P, q), polytope), [], [], 0.0
@@ -108,7 +108,11 @@ def by_ipopt(function: Function, A: Any, b: Array, bounds: tuple[Array, Array], 
         out[()] = values
         return out
 
-    options = {"hessian_approximation": "limited-memory", "print_level": 0, "sb": "yes"}
+    options: dict[str, Any] = {
+        "hessian_approximation": "limited-memory",
+        "print_level": 0,
+        "sb": "yes",
+    }
     options |= {"jac_c_constant": "yes"}
     problem = ipyopt.Problem(
         *(len(x0), *bounds, len(b), b, b, (entries.row, entries.col), (nothing, nothing)),
