@@ -102,7 +102,9 @@ impl Layout {
                     (self.lower[i], self.upper[i], self.beyond_bound(z, i));
                 let allowed =
                     MENDABLE * if (upper - lower).is_finite() { upper - lower } else { size };
-                if beyond > allowed + f64::from(f32::EPSILON) * z[i].abs().min(f64::MAX) {
+                // A slack carries the rounding of its row, however narrow its range.
+                let rounded = if i < block.own().end { z[i].abs() } else { terms };
+                if beyond > allowed + f64::from(f32::EPSILON) * rounded.min(f64::MAX) {
                     let index = user.start + (i - inner.start);
                     if matches!(shape.lift(), Lift::Leading) && index < user.end {
                         let value = x[index];
