@@ -79,10 +79,10 @@ function update!(
 )
     read(name, values, shape) = isnothing(values) ? C_NULL : bound(name, values, shape)
     rows, shape = Int(number(solver.handle, "rows")), solver.polytope.shape
-    sides = read("row_lower", row_lower, (rows,)), read("row_upper", row_upper, (rows,))
-    bounds = read("lower", lower, shape), read("upper", upper, shape)
-    term = read("linear", linear, shape)
-    checked(C.dicg_solver_update(solver.handle, rows, sides..., prod(shape), bounds..., term))
+    low, high = read("row_lower", row_lower, (rows,)), read("row_upper", row_upper, (rows,))
+    least, most = read("lower", lower, shape), read("upper", upper, shape)
+    term, n = read("linear", linear, shape), prod(shape)
+    checked(C.dicg_solver_update(solver.handle, rows, low, high, n, least, most, term))
     return solver
 end
 
