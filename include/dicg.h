@@ -235,6 +235,12 @@
 #define DICG_ASK_LOG 104
 
 /**
+ * It needs the Hessian at dicg_solver_asked_point times dicg_solver_asked_direction; answer with
+ * dicg_solver_tell_product. Only dicg_objective_with_hessian leads to this question.
+ */
+#define DICG_ASK_PRODUCT 105
+
+/**
  * The data of a built-in objective. Free it with dicg_matrix_free.
  */
 typedef struct dicg_matrix dicg_matrix;
@@ -286,6 +292,16 @@ typedef int32_t (*dicg_value_fn)(size_t n, const double *x, double *value, void 
  * given a finite value at the same x.
  */
 typedef int32_t (*dicg_gradient_fn)(size_t n, const double *x, double *gradient, void *user_data);
+
+/**
+ * Writes all n entries of the Hessian at x times v. x is always feasible, and v has few entries
+ * other than 0. Returns 0; anything else ends the solve with DICG_ERROR_CALLBACK.
+ */
+typedef int32_t (*dicg_hessian_fn)(size_t n,
+                                   const double *x,
+                                   const double *v,
+                                   double *product,
+                                   void *user_data);
 
 /**
  * Sees the start and each later point x, of n entries. gap is the latest one over the whole
@@ -535,7 +551,8 @@ int32_t dicg_matrix_dense(size_t rows,
 
 /**
  * As dicg_matrix_dense, without the copy. values must stay alive and unchanged for as long as
- * the matrix, or an objective or solver made from it, is used.
+ * the matrix, or an objective or solver made from it, is used. Beyond 65536 entries it is checked
+ * where it is read, so it may be the solve that returns DICG_ERROR_INVALID.
  */
 int32_t dicg_matrix_dense_borrowed(size_t rows,
                                    size_t columns,
@@ -630,6 +647,13 @@ int32_t dicg_objective_logistic(const dicg_matrix *matrix,
                                 dicg_objective **out);
 
 /**
+ * The mean of -log((Lx)[i]) over the rows of the matrix L, and infinity unless all those are
+ * positive. A row may hold one sample's likelihood under each component of a mixture, or one
+ * period's gross returns.
+ */
+int32_t dicg_objective_mixture(const dicg_matrix *matrix, dicg_objective **out);
+
+/**
  * |x - point|^2/2, whose minimiser is the projection of point, which has n entries.
  */
 int32_t dicg_objective_distance(size_t n, const double *point, dicg_objective **out);
@@ -642,6 +666,16 @@ int32_t dicg_objective_with_linear(const dicg_objective *objective,
                                    size_t n,
                                    const double *linear,
                                    dicg_objective **out);
+
+/**
+ * A new objective: the given callback or asked one, with products of its Hessian. Where steps that
+ * know only gradients prove slow, Newton steps then take over. If multiply is NULL,
+ * dicg_solver_ask asks for the products. A built-in objective is DICG_ERROR_UNSUITED.
+ */
+int32_t dicg_objective_with_hessian(const dicg_objective *objective,
+                                    dicg_hessian_fn multiply,
+                                    void *user_data,
+                                    dicg_objective **out);
 
 /**
  * The number of variables.
@@ -741,6 +775,17 @@ int32_t dicg_solver_gradient(const dicg_solver *solver, size_t n, double *gradie
 int32_t dicg_solver_get_number(const dicg_solver *solver, const char *name, double *out);
 
 /**
+ * All of the last solve in one call: the first count results in the order of dicg_result_info, and
+ * the solution x and its gradient, of n entries each.
+ */
+int32_t dicg_solver_outcome(const dicg_solver *solver,
+                            size_t count,
+                            double *results,
+                            size_t n,
+                            double *x,
+                            double *gradient);
+
+/**
  * After the methods away and corrective: writes a stored vertex, of n entries, and its weight in
  * the solution. index is below the result "vertices". A start that is not a vertex can be among
  * them, and so can mixes of vertices once vertex_memory is used up.
@@ -784,9 +829,14 @@ void dicg_solver_free(dicg_solver *solver);
 int32_t dicg_solver_ask(dicg_solver *solver);
 
 /**
- * After DICG_ASK_VALUE, _GRADIENT or _PROGRESS: writes the point, of n entries.
+ * After DICG_ASK_VALUE, _GRADIENT, _PRODUCT or _PROGRESS: writes the point, of n entries.
  */
 int32_t dicg_solver_asked_point(const dicg_solver *solver, size_t n, double *x);
+
+/**
+ * After DICG_ASK_PRODUCT: writes the vector to multiply, of n entries.
+ */
+int32_t dicg_solver_asked_direction(const dicg_solver *solver, size_t n, double *v);
 
 /**
  * After DICG_ASK_VERTEX: which asked polytope is meant, by the index of its first variable in a
@@ -827,6 +877,11 @@ int32_t dicg_solver_tell_objective(dicg_solver *solver,
                                    double value,
                                    size_t n,
                                    const double *gradient);
+
+/**
+ * Answers DICG_ASK_PRODUCT with n entries. After an error the question is still open.
+ */
+int32_t dicg_solver_tell_product(dicg_solver *solver, size_t n, const double *product);
 
 /**
  * Answers DICG_ASK_VERTEX with n entries. After an error the question is still open.

@@ -15,6 +15,8 @@ use std::task::{Context, Poll, Waker};
 pub(crate) enum Question {
     Value,
     Gradient,
+    /// Of the Hessian and the desk's direction.
+    Product,
     /// For the factor whose variables begin at `offset`.
     Vertex {
         offset: usize,
@@ -32,11 +34,12 @@ pub(crate) struct Desk {
     pub(crate) cancelled: bool,
     /// The point or the cost that the question is about.
     pub(crate) vector: Vec<f64>,
+    pub(crate) direction: Vec<f64>,
     pub(crate) face: Vec<u8>,
     pub(crate) text: String,
     pub(crate) standing: Standing,
     pub(crate) value: f64,
-    /// The gradient or the vertex that the caller told.
+    /// The gradient, the product or the vertex that the caller told.
     pub(crate) answer: Vec<f64>,
 }
 

@@ -37,6 +37,7 @@ mod progress;
 mod quadratic;
 mod run;
 mod solver;
+mod working;
 
 pub use error::{CallbackError, Error, ErrorKind, Result};
 pub use face::multipliers::Multipliers;

@@ -5,12 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top down, as in docs/architecture.md. The entries of one layer do not use each other.
-const LAYERS: [&[&str]; 11] = [
+const LAYERS: [&[&str]; 12] = [
     &["ffi"],
     &["solver", "check"],
     &["method"],
     &["run"],
     &["face"],
+    &["working"],
     &["objective", "polytope"],
     &["linear"],
     &["quadratic"],

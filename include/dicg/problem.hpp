@@ -232,12 +232,26 @@ public:
     static Objective logistic(const Matrix &A, Values labels, double ridge = 0) {
         return make({}, dicg_objective_logistic, A.get(), labels.size(), labels.data(), ridge);
     }
+    static Objective mixture(const Matrix &L) { return make({}, dicg_objective_mixture, L.get()); }
     static Objective distance(Values point) {
         return make({}, dicg_objective_distance, point.size(), point.data());
     }
     Objective with_linear(Values linear) const {
         // Keeping only the callback, not this handle, lets a loop of updates run in fixed memory.
         return make(callback_, dicg_objective_with_linear, get(), linear.size(), linear.data());
+    }
+    /// multiply(Values x, Values v, Span<double> out) fills out with the Hessian at x times v.
+    template <class Multiply> Objective with_hessian(Multiply multiply) const {
+        using Both = std::pair<Multiply, detail::Kept>;
+        const dicg_hessian_fn call = [](size_t size, const double *x, const double *v, double *out,
+                                        void *data) {
+            return detail::catching([&] {
+                static_cast<Both *>(data)->first(Values(x, size), Values(v, size),
+                                                 Span<double>(out, size));
+            });
+        };
+        const auto kept = std::make_shared<Both>(std::move(multiply), callback_);
+        return make(kept, dicg_objective_with_hessian, get(), call, kept.get());
     }
 
     size_t dimension() const {

@@ -3,12 +3,12 @@
 use super::fence::Fence;
 use super::interview::Interview;
 use super::layout::Layout;
-use super::{model::Model, units};
+use super::{model::Model, pricing::Pricing, units};
 use crate::error::{Result, fail};
 use crate::exchange::Exchange;
 use crate::kernel::bounded::{self, Gap};
-use crate::kernel::vector::Vector;
 use crate::kernel::{alarm::Alarm, dense, memory};
+use crate::kernel::{compressed::SparseLines, vector::Vector};
 use crate::polytope::Polytope;
 use crate::polytope::shape::Oracle;
 use crate::progress::Effort;
@@ -30,6 +30,8 @@ pub(crate) struct Domain {
     pub(crate) fence: Fence,
     /// Of the present objective, once a step has needed one.
     pub(crate) model: Option<Box<Model>>,
+    /// Once a step has found prices, as any model does.
+    pub(crate) pricing: Option<Box<Pricing>>,
 }
 
 impl Domain {
@@ -58,7 +60,30 @@ impl Domain {
             unpinned_face: Vec::new(),
             fence,
             model: None,
+            pricing: None,
         })
+    }
+
+    /// The layout and its prices, which are 0 at first.
+    pub(crate) fn priced(&mut self) -> Result<(&Layout, &mut Pricing)> {
+        Ok(match &mut self.pricing {
+            Some(pricing) => (&self.layout, pricing),
+            empty => (&self.layout, empty.insert(Box::new(Pricing::new(&self.layout)?))),
+        })
+    }
+
+    /// Takes `prices` of the equalities, unless there are none.
+    pub(crate) fn set_prices(&mut self, prices: &[f64]) -> Result<()> {
+        let (layout, pricing) = self.priced()?;
+        pricing.prices.iter_mut().zip(prices).for_each(|(own, price)| *own = *price);
+        pricing.tidy(layout);
+        Ok(())
+    }
+
+    /// A model with the upper triangle of the objective's `hessian`, or with none.
+    pub(crate) fn new_model(&mut self, hessian: Option<SparseLines>) -> Result<Box<Model>> {
+        let (layout, pricing) = self.priced()?;
+        Ok(Box::new(Model::new(layout, pricing, hessian)?))
     }
 
     /// Makes long oracle calls and projections give up when `alarm` rings.

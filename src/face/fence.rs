@@ -7,6 +7,7 @@ use super::layout::{Block, Layout};
 use crate::error::Result;
 use crate::kernel::bounded::Bounds;
 use crate::kernel::{dense, memory};
+use crate::polytope::lift::Lift;
 
 /// The fence is between this many and its square times as far from the origin as the coordinate,
 /// or as 1 if that is more. Only speed depends on the unit that this brings in.
@@ -29,11 +30,15 @@ pub(crate) fn radius(z: f64) -> f64 {
 /// until it moves the user's coordinates no further than a fence would. Returns whether it did.
 pub(crate) fn shorten(layout: &Layout, z: &[f64], way: &mut [f64]) -> Result<bool> {
     let (mut x, mut is_shortened) = (Vec::new(), false);
-    for Block { shape, user, inner } in
+    for Block { shape, user, inner, .. } in
         layout.blocks.iter().filter(|block| !block.shape.takes_fence())
     {
-        memory::resize(&mut x, user.len(), 0.0)?;
+        let is_leading = matches!(shape.lift(), Lift::Leading);
+        memory::resize(&mut x, if is_leading { 0 } else { user.len() }, 0.0)?;
         let [size, length] = [z, way].map(|all| {
+            if is_leading {
+                return dense::max_abs(&all[inner.clone()][..user.len()]);
+            }
             shape.lift().to_user(&all[inner.clone()], &mut x);
             dense::max_abs(&x)
         });

@@ -17,6 +17,8 @@ pub(crate) struct Block {
     pub(crate) shape: Arc<dyn Shape>,
     pub(crate) user: Range<usize>,
     pub(crate) inner: Range<usize>,
+    /// Its known equalities, among those of all blocks.
+    pub(crate) rows: Range<usize>,
 }
 
 impl Block {
@@ -53,13 +55,20 @@ impl Layout {
         memory::available(2 * width)?;
         let (mut lower, mut upper) = (memory::zeros(width)?, memory::filled(width, f64::INFINITY)?);
         let mut blocks = memory::with_capacity(polytope.factors().len())?;
-        let (mut user, mut inner, mut lifted) = (0..0, 0..0, false);
+        let (mut user, mut inner, mut rows, mut lifted) = (0..0, 0..0, 0..0, false);
         for shape in polytope.factors() {
             user = user.end..user.end + shape.dimension();
             inner = inner.end..inner.end + shape.width();
             shape.bounds(&mut lower[inner.clone()], &mut upper[inner.clone()]);
             lifted |= user != inner || !matches!(shape.lift(), Lift::Leading);
-            blocks.push(Block { shape: shape.clone(), user: user.clone(), inner: inner.clone() });
+            rows = rows.end
+                ..rows.end
+                    + match shape.equalities() {
+                        Equalities::Rows { totals, .. } => totals.len(),
+                        equalities => usize::from(matches!(equalities, Equalities::Sum(_))),
+                    };
+            let [user, inner, rows] = [&user, &inner, &rows].map(Range::clone);
+            blocks.push(Block { shape: shape.clone(), user, inner, rows });
         }
         Ok(Self {
             blocks,
@@ -79,6 +88,33 @@ impl Layout {
 
     pub(crate) fn width(&self) -> usize {
         self.lower.len()
+    }
+
+    /// The number of known equalities.
+    pub(crate) fn height(&self) -> usize {
+        self.blocks.last().map_or(0, |block| block.rows.end)
+    }
+
+    pub(crate) fn alarm(&self) -> &Alarm {
+        &self.alarm
+    }
+
+    pub(crate) fn block_of(&self, k: usize) -> &Block {
+        &self.blocks[self.blocks.partition_point(|block| block.inner.end <= k)]
+    }
+
+    /// The user's variable that inner coordinate `k` feeds, and with what sign; 0 for a slack.
+    pub(crate) fn variable(&self, k: usize) -> (usize, f64) {
+        let (Block { shape, user, inner, .. }, mut found) = (self.block_of(k), (0, 0.0));
+        shape
+            .lift()
+            .spread(user.len(), k - inner.start, 1.0, |i, sign| found = (user.start + i, sign));
+        found
+    }
+
+    /// Whether each inner coordinate feeds one variable at most.
+    pub(crate) fn has_variables(&self) -> bool {
+        self.blocks.iter().all(|block| !matches!(block.shape.lift(), Lift::Points(_)))
     }
 
     pub(crate) fn bounds(&self) -> Bounds<'_> {
@@ -199,13 +235,13 @@ impl Layout {
     }
 
     pub(crate) fn to_user(&self, z: &[f64], x: &mut [f64]) {
-        for Block { shape, user, inner } in &self.blocks {
+        for Block { shape, user, inner, .. } in &self.blocks {
             shape.lift().to_user(&z[inner.clone()], &mut x[user.clone()]);
         }
     }
 
     pub(crate) fn to_cost(&self, gradient: &[f64], cost: &mut [f64]) {
-        for Block { shape, user, inner } in &self.blocks {
+        for Block { shape, user, inner, .. } in &self.blocks {
             shape.lift().to_cost(&gradient[user.clone()], &mut cost[inner.clone()]);
         }
     }
@@ -217,8 +253,7 @@ impl Layout {
         }
         x.clear();
         z.for_each(|k, value| {
-            let Block { shape, user, inner } =
-                &self.blocks[self.blocks.partition_point(|block| block.inner.end <= k)];
+            let Block { shape, user, inner, .. } = self.block_of(k);
             let add = |i, amount| *x.entry(user.start + i) += amount;
             shape.lift().spread(user.len(), k - inner.start, value, add);
         });

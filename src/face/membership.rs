@@ -77,7 +77,7 @@ impl Layout {
     pub(crate) fn admit(&self, x: &[f64], z: &mut [f64]) -> Result<()> {
         let (mut exact, mut residual) = (true, Residual::default());
         for block in &self.blocks {
-            let Block { shape, user, inner } = block;
+            let Block { shape, user, inner, .. } = block;
             let refuse = |amount: f64| -> Result<()> {
                 let (name, first, last) = (shape.name(), user.start, user.end - 1);
                 let amount = shape.violation(&x[user.clone()])?.unwrap_or(amount);

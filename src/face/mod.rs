@@ -9,6 +9,7 @@ mod membership;
 pub(crate) mod mix;
 pub(crate) mod model;
 pub(crate) mod multipliers;
+pub(crate) mod nearest_flow;
 mod normal_equations;
 pub(crate) mod pricing;
 pub(crate) mod projection;

@@ -13,7 +13,6 @@ use crate::quadratic::program::{Problem, Quadratic, Quality};
 const NEAR_FACES: usize = 8;
 
 pub(crate) struct Model {
-    pub(crate) pricing: Pricing,
     pub(crate) program: Quadratic,
     /// Its Hessian is the objective's own.
     pub(crate) is_exact: bool,
@@ -24,8 +23,11 @@ pub(crate) struct Model {
 
 impl Model {
     /// With the upper triangle of the objective's `hessian`, if all lifts are leading ones.
-    pub(crate) fn new(layout: &Layout, hessian: Option<SparseLines>) -> Result<Self> {
-        let pricing = Pricing::new(layout)?;
+    pub(crate) fn new(
+        layout: &Layout,
+        pricing: &Pricing,
+        hessian: Option<SparseLines>,
+    ) -> Result<Self> {
         let mut program = match hessian.filter(|_| layout.blocks.len() > 1) {
             Some(hessian) => {
                 Quadratic::new(pricing.columns(), Some(spread(layout, hessian)?.lines()))
@@ -34,7 +36,7 @@ impl Model {
         }?;
         program.listen(&layout.alarm);
         let target = memory::zeros(layout.width())?;
-        Ok(Self { pricing, program, is_exact: hessian.is_some(), is_warm: false, target })
+        Ok(Self { program, is_exact: hessian.is_some(), is_warm: false, target })
     }
 
     pub(crate) fn target(&self) -> &[f64] {
@@ -42,35 +44,40 @@ impl Model {
     }
 
     /// Whether `z`, where the gradient is `cost`, and the last prices are optimal to rounding.
-    pub(crate) fn is_solved(&mut self, bounds: Bounds, z: &[f64], cost: &[f64]) -> bool {
-        self.program.pose(Problem { totals: &self.pricing.totals, bounds, cost, centre: z });
+    pub(crate) fn is_solved(
+        &mut self,
+        pricing: &Pricing,
+        bounds: Bounds,
+        [z, cost]: [&[f64]; 2],
+    ) -> bool {
+        self.program.pose(Problem { totals: &pricing.totals, bounds, cost, centre: z });
         self.program.is_solved()
     }
 
     /// Finds the target: the minimiser within `bounds`, for the gradient `cost` at `z`.
     pub(crate) fn minimise(
         &mut self,
-        layout: &Layout,
+        (layout, pricing): (&Layout, &mut Pricing),
         bounds: Bounds,
         [z, cost]: [&[f64]; 2],
     ) -> Result<Quality> {
-        self.program.pose(Problem { totals: &self.pricing.totals, bounds, cost, centre: z });
-        self.solve(layout, bounds)
+        self.program.pose(Problem { totals: &pricing.totals, bounds, cost, centre: z });
+        self.solve(layout, pricing, bounds)
     }
 
     /// The same for other `totals`, which `z` need not meet. Returns the target if there is one.
     pub(crate) fn predict(
         &mut self,
-        layout: &Layout,
+        (layout, pricing): (&Layout, &mut Pricing),
         (totals, bounds): (&[f64], Bounds),
         [z, cost]: [&[f64]; 2],
     ) -> Result<Option<Vec<f64>>> {
         self.program.pose(Problem { totals, bounds, cost, centre: z });
-        let is_found = self.solve(layout, bounds)? != Quality::None;
+        let is_found = self.solve(layout, pricing, bounds)? != Quality::None;
         is_found.then(|| memory::copied(&self.target)).transpose()
     }
 
-    fn solve(&mut self, layout: &Layout, bounds: Bounds) -> Result<Quality> {
+    fn solve(&mut self, layout: &Layout, pricing: &mut Pricing, bounds: Bounds) -> Result<Quality> {
         let faces = if std::mem::take(&mut self.is_warm) { NEAR_FACES } else { 0 };
         let mut quality = self.program.solve_near(faces)?;
         if quality == Quality::None {
@@ -82,8 +89,8 @@ impl Model {
         }
         if quality != Quality::None {
             self.program.point(bounds, &mut self.target);
-            self.program.prices(&mut self.pricing.prices);
-            self.pricing.tidy(layout);
+            self.program.prices(&mut pricing.prices);
+            pricing.tidy(layout);
             self.is_warm = true;
         }
         Ok(quality)

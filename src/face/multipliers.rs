@@ -46,7 +46,7 @@ impl Domain {
                 block.shape.name()
             );
         }
-        let pricing = self.model.as_ref().filter(|_| is_priced).map(|model| &model.pricing);
+        let pricing = self.pricing.as_ref().filter(|_| is_priced);
         let mut known = pricing.map_or(Ok(None), |all| all.on_face(&self.layout, z, cost))?;
         let (mut vertex, effort) = (Vector::zeros(z.len())?, self.effort);
         if known.is_some() {

@@ -33,27 +33,19 @@ pub(crate) struct Gaps {
 
 impl Pricing {
     pub(super) fn new(layout: &Layout) -> Result<Self> {
-        let (mut entries, mut height) = (Vec::new(), 0);
+        let (mut columns, height) = (Compressed::empty(layout.height())?, layout.height());
         for block in &layout.blocks {
-            let (inner, before) = (block.inner.clone(), entries.len());
+            let first = block.rows.start;
             match block.shape.equalities() {
-                Equalities::Sum(_) => {
-                    memory::reserve(&mut entries, before + inner.len())?;
-                    entries.extend(inner.map(|j| (j, height, 1.0)));
-                    height += 1;
-                }
-                Equalities::Rows { columns, totals } => {
-                    memory::reserve(&mut entries, before + columns.values.len())?;
-                    for (k, j) in inner.enumerate() {
-                        entries.extend(columns.line(k).map(|(i, entry)| (j, height + i, entry)));
-                    }
-                    height += totals.len();
-                }
-                Equalities::None | Equalities::Unknown => {}
+                Equalities::Rows { columns: own, .. } => columns.append(own, first)?,
+                _ => block
+                    .inner
+                    .clone()
+                    .try_for_each(|_| columns.push(block.rows.clone().map(|i| (i, 1.0))))?,
             }
         }
         let mut pricing = Self {
-            columns: Compressed::from_entries(layout.width(), height, || entries.iter().copied())?,
+            columns,
             totals: memory::with_capacity(height)?,
             reach: Default::default(),
             prices: memory::zeros(height)?,

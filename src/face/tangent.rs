@@ -235,7 +235,7 @@ impl Tangent {
 }
 
 /// Midway between the dearest coordinate that can fall and the cheapest that can rise.
-pub(super) fn vertex_price(bounds: Bounds, z: &[f64], cost: &[f64]) -> f64 {
+pub(crate) fn vertex_price(bounds: Bounds, z: &[f64], cost: &[f64]) -> f64 {
     let falling =
         (0..z.len()).filter(|&i| z[i] > bounds.lower[i]).map(|i| cost[i]).reduce(f64::max);
     let rising = (0..z.len()).filter(|&i| z[i] < bounds.upper[i]).map(|i| cost[i]).reduce(f64::min);

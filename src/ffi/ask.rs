@@ -24,6 +24,9 @@ pub const DICG_ASK_VERTEX: i32 = 102;
 pub const DICG_ASK_PROGRESS: i32 = 103;
 /// It pauses, as the option ask_log says, to hand over dicg_solver_asked_line. No answer is needed.
 pub const DICG_ASK_LOG: i32 = 104;
+/// It needs the Hessian at dicg_solver_asked_point times dicg_solver_asked_direction; answer with
+/// dicg_solver_tell_product. Only dicg_objective_with_hessian leads to this question.
+pub const DICG_ASK_PRODUCT: i32 = 105;
 
 /// Starts or resumes a solve, and runs it until it needs something from the caller. Returns a
 /// DICG_ASK_ constant, or what dicg_solver_solve would have returned, with the same bits in every
@@ -38,12 +41,13 @@ pub unsafe extern "C" fn dicg_solver_ask(solver: *mut dicg_solver) -> i32 {
             Turn::Asks(Question::Gradient) => DICG_ASK_GRADIENT,
             Turn::Asks(Question::Vertex { .. }) => DICG_ASK_VERTEX,
             Turn::Asks(Question::Progress) => DICG_ASK_PROGRESS,
+            Turn::Asks(Question::Product) => DICG_ASK_PRODUCT,
             Turn::Asks(Question::Log) => DICG_ASK_LOG,
         })
     })
 }
 
-/// After DICG_ASK_VALUE, _GRADIENT or _PROGRESS: writes the point, of n entries.
+/// After DICG_ASK_VALUE, _GRADIENT, _PRODUCT or _PROGRESS: writes the point, of n entries.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_asked_point(
     solver: *const dicg_solver,
@@ -52,10 +56,26 @@ pub unsafe extern "C" fn dicg_solver_asked_point(
 ) -> i32 {
     unsafe {
         on_solver(solver, |solver| match solver.open_question()? {
-            (Question::Value | Question::Gradient | Question::Progress, desk) => {
-                put_array("x", x, n, &desk.vector)
-            }
+            (
+                Question::Value | Question::Gradient | Question::Product | Question::Progress,
+                desk,
+            ) => put_array("x", x, n, &desk.vector),
             _ => fail!(Invalid, "the open question is not about a point"),
+        })
+    }
+}
+
+/// After DICG_ASK_PRODUCT: writes the vector to multiply, of n entries.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_solver_asked_direction(
+    solver: *const dicg_solver,
+    n: size_t,
+    v: *mut f64,
+) -> i32 {
+    unsafe {
+        on_solver(solver, |solver| match solver.open_question()? {
+            (Question::Product, desk) => put_array("v", v, n, &desk.direction),
+            _ => fail!(Invalid, "the solver did not ask for a product with the Hessian"),
         })
     }
 }
@@ -168,6 +188,22 @@ pub unsafe extern "C" fn dicg_solver_tell_objective(
             }
             require::length("gradient", n, expected)?;
             solver.tell_objective(value, optional("gradient", gradient, n)?)
+        })
+    }
+}
+
+/// Answers DICG_ASK_PRODUCT with n entries. After an error the question is still open.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_solver_tell_product(
+    solver: *mut dicg_solver,
+    n: size_t,
+    product: *const f64,
+) -> i32 {
+    unsafe {
+        on_solver(solver, |solver| {
+            let expected = solver.open_question()?.1.vector.len();
+            require::length("product", n, expected)?;
+            solver.tell_product(array("product", product, n)?)
         })
     }
 }

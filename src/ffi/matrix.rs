@@ -3,7 +3,7 @@
 use super::pointer::{array, give, release};
 use crate::error::{Result, fail};
 use crate::kernel::compressed::{SparseLines, entry_count};
-use crate::kernel::{lines::Lines, memory, require};
+use crate::kernel::{lines::Lines, require};
 use crate::objective::matrix::{Entries, Storage};
 use crate::{Matrix, Order};
 use libc::size_t;
@@ -61,8 +61,9 @@ pub(super) unsafe fn copy_dense(
     order: Order,
     values: *const f64,
 ) -> Result<Matrix> {
-    let values = memory::copied(unsafe { array(name, values, require::area(rows, columns)?)? })?;
-    Matrix::stored(rows, columns, order, (values, order.lines(rows, columns).1))
+    Matrix::copied(rows, columns, order, unsafe {
+        array(name, values, require::area(rows, columns)?)?
+    })
 }
 
 unsafe fn sparse_lines<'a>(
@@ -95,7 +96,8 @@ pub unsafe extern "C" fn dicg_matrix_dense(
 }
 
 /// As dicg_matrix_dense, without the copy. values must stay alive and unchanged for as long as
-/// the matrix, or an objective or solver made from it, is used.
+/// the matrix, or an objective or solver made from it, is used. Beyond 65536 entries it is checked
+/// where it is read, so it may be the solve that returns DICG_ERROR_INVALID.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_matrix_dense_borrowed(
     rows: size_t,
@@ -108,7 +110,7 @@ pub unsafe extern "C" fn dicg_matrix_dense_borrowed(
         give(out, || {
             let (order, values) =
                 (order_of(order)?, array("values", values, require::area(rows, columns)?)?);
-            Matrix::stored(
+            Matrix::borrowed(
                 rows,
                 columns,
                 order,

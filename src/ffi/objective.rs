@@ -46,6 +46,18 @@ pub type dicg_gradient_fn = Option<
     ) -> i32,
 >;
 
+/// Writes all n entries of the Hessian at x times v. x is always feasible, and v has few entries
+/// other than 0. Returns 0; anything else ends the solve with DICG_ERROR_CALLBACK.
+pub type dicg_hessian_fn = Option<
+    unsafe extern "C" fn(
+        n: size_t,
+        x: *const f64,
+        v: *const f64,
+        product: *mut f64,
+        user_data: *mut c_void,
+    ) -> i32,
+>;
+
 unsafe fn quadratic(matrix: &Matrix, n: usize, linear: *const f64) -> Result<Objective> {
     require::length("q", n, matrix.columns)?;
     match unsafe { optional("q", linear, n)? } {
@@ -169,6 +181,17 @@ pub unsafe extern "C" fn dicg_objective_logistic(
     }
 }
 
+/// The mean of -log((Lx)[i]) over the rows of the matrix L, and infinity unless all those are
+/// positive. A row may hold one sample's likelihood under each component of a mixture, or one
+/// period's gross returns.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_objective_mixture(
+    matrix: *const dicg_matrix,
+    out: *mut *mut dicg_objective,
+) -> i32 {
+    unsafe { give(out, || Objective::mixture(&handle("matrix", matrix)?.0)) }
+}
+
 /// |x - point|^2/2, whose minimiser is the projection of point, which has n entries.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_objective_distance(
@@ -193,6 +216,33 @@ pub unsafe extern "C" fn dicg_objective_with_linear(
             let objective = &handle("objective", objective)?.0;
             require::length("linear", n, objective.dimension())?;
             objective.with_linear(array("linear", linear, n)?)
+        })
+    }
+}
+
+/// A new objective: the given callback or asked one, with products of its Hessian. Where steps that
+/// know only gradients prove slow, Newton steps then take over. If multiply is NULL,
+/// dicg_solver_ask asks for the products. A built-in objective is DICG_ERROR_UNSUITED.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_objective_with_hessian(
+    objective: *const dicg_objective,
+    multiply: dicg_hessian_fn,
+    user_data: *mut c_void,
+    out: *mut *mut dicg_objective,
+) -> i32 {
+    unsafe {
+        give(out, || {
+            let (objective, data) = (&handle("objective", objective)?.0, UserData(user_data));
+            let Some(multiply) = multiply else { return objective.with_asked_hessian() };
+            objective.with_hessian(move |x, v, product| {
+                succeeded(multiply(
+                    x.len(),
+                    x.as_ptr(),
+                    v.as_ptr(),
+                    product.as_mut_ptr(),
+                    data.get(),
+                ))
+            })
         })
     }
 }

@@ -257,6 +257,29 @@ pub unsafe extern "C" fn dicg_solver_get_number(
     unsafe { on_solver(solver, |solver| put("out", out, solver.number(text("name", name)?)?)) }
 }
 
+/// All of the last solve in one call: the first count results in the order of dicg_result_info, and
+/// the solution x and its gradient, of n entries each.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_solver_outcome(
+    solver: *const dicg_solver,
+    count: size_t,
+    results: *mut f64,
+    n: size_t,
+    x: *mut f64,
+    gradient: *mut f64,
+) -> i32 {
+    unsafe {
+        on_solver(solver, |solver| {
+            let all = solver.results()?;
+            require::length("x", n, solver.solution()?.len())?;
+            checked("x", x).and(checked("gradient", gradient))?;
+            put_array("results", results, count, all.get(..count).unwrap_or(&all))?;
+            put_array("x", x, n, solver.solution()?)?;
+            put_array("gradient", gradient, n, solver.gradient()?)
+        })
+    }
+}
+
 /// After the methods away and corrective: writes a stored vertex, of n entries, and its weight in
 /// the solution. index is below the result "vertices". A start that is not a vertex can be among
 /// them, and so can mixes of vertices once vertex_memory is used up.

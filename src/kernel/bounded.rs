@@ -181,6 +181,17 @@ simd! {
         }
     }
 
+    /// The sum of the free coordinates' `values`, and their number.
+    pub(crate) fn sum_over_free(values: &[f64], x: &[f64], bounds: Bounds<'_>) -> (f64, f64) {
+        let (mut sum, mut count) = ([0.0; LANES], [0.0; LANES]);
+        by_lanes([values, x, bounds.lower, bounds.upper], |lane, [value, x, lower, upper]| {
+            let weight = if (x < upper) & (x > lower) { 1.0 } else { 0.0 };
+            sum[lane] += weight * value;
+            count[lane] += weight;
+        });
+        (total(sum), total(count))
+    }
+
     /// The first index of the least value.
     pub(crate) fn first_least(values: &[f64]) -> usize {
         let mut least = [f64::INFINITY; LANES];

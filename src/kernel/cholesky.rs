@@ -55,7 +55,7 @@ impl Cholesky {
             let column = self.entries[j * m..][j..m].iter_mut();
             column.zip(&self.scales[j..]).for_each(|(a, scale)| *a = *a * scale * self.scales[j]);
         }
-        (0..m).filter(|&j| eliminate(&mut self.entries, m, j, threshold)).count()
+        eliminate_all(&mut self.entries, m, threshold)
     }
 
     /// Overwrites a right-hand side with the solution, which is 0 in the dropped rows.
@@ -73,7 +73,7 @@ impl Cholesky {
         self.scales.fill(1.0);
         (0..self.order).all(|j| {
             self.column(j)[0] += shift;
-            eliminate(&mut self.entries, self.order, j, 0.0)
+            eliminate_one(&mut self.entries, self.order, j)
         })
     }
 
@@ -89,31 +89,44 @@ impl Cholesky {
     }
 }
 
+/// Turns column `j` into that of the factor, given those before it. Returns whether it is kept.
+#[inline(always)]
+fn eliminate(entries: &mut [f64], m: usize, j: usize, threshold: f64) -> bool {
+    let (done, rest) = entries.split_at_mut(j * m);
+    let column = &mut rest[j..m];
+    let earlier = |k: usize| &done[k * m + j..][..m - j];
+    for k in (0..j - j % GROUP).step_by(GROUP) {
+        let [a, b, c, d] = [earlier(k), earlier(k + 1), earlier(k + 2), earlier(k + 3)];
+        let (p, q, r, s) = (a[0], b[0], c[0], d[0]);
+        for ((((out, a), b), c), d) in column.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+            *out -= (p * a + q * b) + (r * c + s * d);
+        }
+    }
+    for a in (j - j % GROUP..j).map(earlier) {
+        column.iter_mut().zip(a).for_each(|(out, entry)| *out -= a[0] * entry);
+    }
+    let kept = column[0] > threshold;
+    if kept {
+        let reciprocal = column[0].sqrt().recip();
+        column.iter_mut().for_each(|entry| *entry *= reciprocal);
+        column[0] = reciprocal;
+    } else {
+        column.fill(0.0);
+    }
+    kept
+}
+
 simd! {
-    /// Turns column `j` into that of the factor, given those before it. Returns whether it is kept.
-    fn eliminate(entries: &mut [f64], m: usize, j: usize, threshold: f64) -> bool {
-        let (done, rest) = entries.split_at_mut(j * m);
-        let column = &mut rest[j..m];
-        let earlier = |k: usize| &done[k * m + j..][..m - j];
-        for k in (0..j - j % GROUP).step_by(GROUP) {
-            let [a, b, c, d]: [_; GROUP] = std::array::from_fn(|offset| earlier(k + offset));
-            let (p, q, r, s) = (a[0], b[0], c[0], d[0]);
-            for ((((out, a), b), c), d) in column.iter_mut().zip(a).zip(b).zip(c).zip(d) {
-                *out -= (p * a + q * b) + (r * c + s * d);
-            }
+    fn eliminate_all(entries: &mut [f64], m: usize, threshold: f64) -> usize {
+        let mut rank = 0;
+        for j in 0..m {
+            rank += usize::from(eliminate(entries, m, j, threshold));
         }
-        for a in (j - j % GROUP..j).map(earlier) {
-            column.iter_mut().zip(a).for_each(|(out, entry)| *out -= a[0] * entry);
-        }
-        let kept = column[0] > threshold;
-        if kept {
-            let reciprocal = column[0].sqrt().recip();
-            column.iter_mut().for_each(|entry| *entry *= reciprocal);
-            column[0] = reciprocal;
-        } else {
-            column.fill(0.0);
-        }
-        kept
+        rank
+    }
+
+    fn eliminate_one(entries: &mut [f64], m: usize, j: usize) -> bool {
+        eliminate(entries, m, j, 0.0)
     }
 
     fn substitute_forwards(factor: &[f64], m: usize, x: &mut [f64]) {
@@ -130,7 +143,7 @@ simd! {
 fn substitute_backwards(factor: &[f64], m: usize, count: usize, x: &mut [f64]) {
     for j in (0..count).rev() {
         let column = &factor[j * m..][j..m];
-        x[j] = (x[j] - super::dense::dot(&column[1..], &x[j + 1..])) * column[0];
+        x[j] = (x[j] - super::dense::short_dot(&column[1..], &x[j + 1..])) * column[0];
     }
 }
 

@@ -35,6 +35,18 @@ pub(crate) fn entry_count(name: &str, start: &[usize]) -> Result<usize> {
     require::within_limit("the number of entries", start[start.len() - 1])
 }
 
+/// The sum of the `values` times what `entry` gives for their `index`.
+#[inline(always)]
+pub(crate) fn gathered_dot<I: Copy>(index: &[I], values: &[f64], entry: impl Fn(I) -> f64) -> f64 {
+    let ((index, last_index), (values, last)) = (index.as_chunks::<4>(), values.as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (index, values) in index.iter().zip(values) {
+        (0..4).for_each(|lane| sums[lane] += values[lane] * entry(index[lane]));
+    }
+    let sum = (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    last_index.iter().zip(last).fold(sum, |sum, (&i, value)| sum + value * entry(i))
+}
+
 impl<'a> SparseLines<'a> {
     /// Checks a caller's arrays, named in messages as given. The other methods rely on this.
     pub(crate) fn checked(self, start_name: &str, index_name: &str) -> Result<Self> {
@@ -66,19 +78,49 @@ impl<'a> SparseLines<'a> {
         self.line(k).fold(0.0, |sum, (i, value)| sum + value * other[i])
     }
 
-    /// `out` = the sum of the lines times their weights.
-    pub(crate) fn combine(self, weights: &Vector, out: &mut Vector) {
-        out.clear();
-        weights.for_each(|k, weight| {
-            self.line(k).for_each(|(i, value)| *out.entry(i) += weight * value)
+    /// `out` = the sum of the lines times their weights. More `threads` need the lines to be sorted.
+    pub(crate) fn combine(self, weights: &Vector, out: &mut Vector, threads: usize) {
+        let mut work = 0;
+        weights.for_each(|k, _| work += self.line(k).len());
+        if work < self.width {
+            out.clear();
+            return weights.for_each(|k, weight| {
+                self.line(k).for_each(|(i, value)| *out.entry(i) += weight * value)
+            });
+        }
+        threads::split(threads, work, out.dense_mut(), |first, out| {
+            out.fill(0.0);
+            let (is_whole, end) = (out.len() == self.width, first + out.len());
+            weights.for_each(|k, weight| {
+                let mut range = self.start[k]..self.start[k + 1];
+                if !is_whole {
+                    let from =
+                        |i| range.start + self.index[range.clone()].partition_point(|&j| j < i);
+                    range = from(first)..from(end);
+                }
+                let entries = self.index[range.clone()].iter().zip(&self.values[range]);
+                entries.for_each(|(&i, value)| out[i - first] += weight * value);
+            });
         });
+    }
+
+    /// Whether the entries of each line come in order.
+    pub(crate) fn is_sorted(self) -> bool {
+        self.start.windows(2).all(|line| self.index[line[0]..line[1]].is_sorted())
     }
 
     /// `out[k]` = line `k` dotted with `other`.
     pub(crate) fn dots(self, other: &[f64], out: &mut [f64], threads: usize) {
         threads::split(threads, self.values.len(), out, |first, out| {
-            out.iter_mut().enumerate().for_each(|(k, out)| *out = self.dot(first + k, other));
+            out.iter_mut().enumerate().for_each(|(k, out)| *out = self.long_dot(first + k, other));
         });
+    }
+
+    /// As [`SparseLines::dot`], in four sums that do not wait for each other.
+    #[inline]
+    fn long_dot(self, k: usize, other: &[f64]) -> f64 {
+        let range = self.start[k]..self.start[k + 1];
+        gathered_dot(&self.index[range.clone()], &self.values[range], |i| other[i])
     }
 
     /// The same matrix by its other lines, each sorted, with repeated entries summed.
@@ -122,6 +164,32 @@ impl Compressed {
         let mut matrix = Self { start, index, values, width };
         matrix.tidy()?;
         Ok(matrix)
+    }
+
+    /// With no lines as yet.
+    pub(crate) fn empty(width: usize) -> Result<Self> {
+        Ok(Self { start: memory::filled(1, 0)?, width, ..Self::default() })
+    }
+
+    /// Adds a line, whose entries come in order.
+    pub(crate) fn push(&mut self, entries: impl Iterator<Item = (usize, f64)>) -> Result<()> {
+        for (i, value) in entries {
+            memory::push(&mut self.index, i)?;
+            memory::push(&mut self.values, value)?;
+        }
+        memory::push(&mut self.start, self.index.len())
+    }
+
+    /// Adds sorted `lines`, with `shift` added to their indices.
+    pub(crate) fn append(&mut self, lines: SparseLines, shift: usize) -> Result<()> {
+        let (count, entries) = (self.start.len(), self.index.len());
+        memory::reserve(&mut self.start, count + lines.count())?;
+        memory::reserve(&mut self.index, entries + lines.index.len())?;
+        memory::reserve(&mut self.values, entries + lines.index.len())?;
+        self.start.extend(lines.start[1..].iter().map(|start| start + entries));
+        self.index.extend(lines.index.iter().map(|i| i + shift));
+        self.values.extend_from_slice(lines.values);
+        Ok(())
     }
 
     pub(crate) fn lines(&self) -> SparseLines<'_> {

@@ -72,6 +72,30 @@ simd! {
         out.iter_mut().zip(a).for_each(|(out, a)| *out += scale * a);
     }
 
+    /// For each of the `lines` of this `length`, `out += scale * line line'`, on and above the diagonal.
+    pub(crate) fn add_outer(out: &mut [f64], scale: f64, lines: &[f64], length: usize) {
+        for line in lines.chunks_exact(length.max(1)) {
+            for (i, row) in out.chunks_exact_mut(line.len()).enumerate() {
+                let weight = scale * line[i];
+                row[i..].iter_mut().zip(&line[i..]).for_each(|(out, entry)| *out += weight * entry);
+            }
+        }
+    }
+
+    /// Adds short `lines`, each as long as `out`, times their `weights`.
+    pub(crate) fn add_lines(out: &mut [f64], weights: &[f64], lines: &[f64]) {
+        for (line, weight) in lines.chunks_exact(out.len()).zip(weights) {
+            out.iter_mut().zip(line).for_each(|(out, entry)| *out += weight * entry);
+        }
+    }
+
+    /// Takes from each of `out` the dot product of its short line with `other`.
+    pub(crate) fn subtract_dots(out: &mut [f64], lines: &[f64], other: &[f64]) {
+        for (out, line) in out.iter_mut().zip(lines.chunks_exact(other.len())) {
+            *out -= short_dot(line, other);
+        }
+    }
+
     /// `out = scale * a`.
     pub(crate) fn set_scaled(out: &mut [f64], scale: f64, a: &[f64]) {
         out.iter_mut().zip(a).for_each(|(out, a)| *out = scale * a);
@@ -85,6 +109,10 @@ simd! {
     /// Moves `out`, which lies at 1 on a line through `from` at 0, to `share`.
     pub(crate) fn interpolate(out: &mut [f64], from: &[f64], share: f64) {
         out.iter_mut().zip(from).for_each(|(out, from)| *out = from + share * (*out - from));
+    }
+
+    pub(crate) fn shift(out: &mut [f64], amount: f64) {
+        out.iter_mut().for_each(|out| *out += amount);
     }
 
     pub(crate) fn scale(out: &mut [f64], factor: f64) {
@@ -104,6 +132,19 @@ simd! {
         let [p, q, r, s] = weights;
         a.iter_mut().zip(b).for_each(|(a, b)| (*a, *b) = (p * *a + q * *b, r * *a + s * *b));
     }
+}
+
+/// As [`dot`] but for the order of the sum, and quicker for a few dozen terms.
+#[inline(always)]
+pub(crate) fn short_dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, rest), (b, other)) = (a.as_chunks::<4>(), b[..a.len()].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a.iter().zip(b) {
+        sums = std::array::from_fn(|lane| sums[lane] + a[lane] * b[lane]);
+    }
+    rest.iter()
+        .zip(other)
+        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |sum, (a, b)| sum + a * b)
 }
 
 pub(crate) fn first_not_finite(a: &[f64]) -> Option<usize> {

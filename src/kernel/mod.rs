@@ -19,6 +19,8 @@ pub(crate) mod precision;
 pub(crate) mod require;
 pub(crate) mod scale;
 pub(crate) mod threads;
+pub(crate) mod tiles;
+pub(crate) mod triangle;
 pub(crate) mod vector;
 pub(crate) mod wide;
 

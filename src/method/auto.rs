@@ -47,7 +47,7 @@ impl Auto {
     }
 
     pub(super) fn leave_face(&mut self) {
-        self.steps.interrupt();
+        self.steps.see_new_limits();
     }
 
     async fn open(&mut self, run: &mut Run) -> Flow {

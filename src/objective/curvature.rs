@@ -4,7 +4,8 @@
 //! [`Quadratic::is_downward`] has confirmed it.
 
 use super::matrix::Entries;
-use super::quadratic::{Downward, Quadratic};
+use super::quadratic::{Downward, Findings, Quadratic};
+use super::symmetry;
 use crate::error::Result;
 use crate::kernel::cholesky::Cholesky;
 use crate::kernel::compressed::{Compressed, SparseLines};
@@ -24,17 +25,31 @@ impl Quadratic {
         (self.matrix.values().len() + PASSES * self.scales.len()) as f64
     }
 
-    /// Searches the whole space.
-    pub(crate) fn search(&self, budget: f64) -> Result<Option<Downward>> {
-        let n = self.scales.len();
-        if let Some(found) = self.worst_pair()? {
-            return Ok(Some(found));
+    /// Adds to the `findings` after a solve that ended at `x`. The whole space is searched once. Of a
+    /// matrix that is checked where it is read, only the lines that `x` uses are looked at.
+    pub(crate) fn search(&self, findings: &mut Findings, x: &[f64], budget: f64) -> Result<()> {
+        let (n, is_whole) = (self.scales.len(), self.matrix.is_checked);
+        if findings.downward.is_some() || (is_whole && findings.is_searched) {
+            return Ok(());
         }
-        if budget < FEWEST_STEPS * self.product_cost() {
-            return Ok(None);
+        if is_whole {
+            findings.downward = self.worst_pair(|i| i)?;
+        } else {
+            memory::resize(&mut findings.is_read, n, false)?;
+            let is_new = |i: usize| x[i] != 0.0 && !findings.is_read[i];
+            if (0..n).any(is_new) {
+                symmetry::require_among(&self.matrix, &self.scales, x, is_new)?;
+                findings.downward = self.worst_pair(|i| if is_new(i) { n } else { 0 })?;
+                findings.is_read.iter_mut().zip(x).for_each(|(is_read, x)| *is_read |= *x != 0.0);
+            }
         }
-        let axes = Compressed::from_entries(n, n, || (0..n).map(|k| (k, k, 1.0)))?;
-        self.search_span(axes.lines(), budget)
+        let is_affordable = budget >= FEWEST_STEPS * self.product_cost();
+        if !findings.is_searched && findings.downward.is_none() && is_affordable {
+            let axes = Compressed::from_entries(n, n, || (0..n).map(|k| (k, k, 1.0)))?;
+            findings.downward = self.search_span(axes.lines(), budget)?;
+        }
+        findings.is_searched = true;
+        Ok(())
     }
 
     /// Searches the span of `directions`, which may depend on each other.
@@ -52,7 +67,8 @@ impl Quadratic {
     }
 
     /// Tries the diagonal entry and the 2 by 2 minor that are the most negative beside their scales.
-    fn worst_pair(&self) -> Result<Option<Downward>> {
+    /// It reads each line as far as its `reach`.
+    fn worst_pair(&self, reach: impl Fn(usize) -> usize) -> Result<Option<Downward>> {
         let n = self.scales.len();
         let weights = memory::collected(self.scales.iter().map(|scale| scale.recip()))?;
         let scaled_diagonal = |i: usize| self.diagonal[i] * weights[i] * weights[i];
@@ -62,15 +78,20 @@ impl Quadratic {
             let bar = most * self.scales[i];
             let mut consider = |(j, entry): (usize, f64)| {
                 let size = entry.abs() * weights[i] * weights[j];
-                if j < i && size > most {
+                if j < reach(i) && j != i && size > most {
                     (most, pair) = (size, Some([(i, 1.0), (j, -entry.signum())]));
                 }
             };
             match self.matrix.entries() {
                 Entries::Sparse(lines) => lines.line(i).for_each(consider),
                 Entries::Dense(lines) => {
-                    let line = &lines.line(i)[..i];
-                    if dense::max_abs_product(line, &weights) > bar {
+                    let line = &lines.line(i)[..reach(i)];
+                    let beyond = line
+                        .get(i + 1..)
+                        .map_or(0.0, |rest| dense::max_abs_product(rest, &weights[i + 1..]));
+                    if dense::max_abs_product(&line[..i.min(line.len())], &weights).max(beyond)
+                        > bar
+                    {
                         line.iter().copied().enumerate().for_each(&mut consider);
                     }
                 }

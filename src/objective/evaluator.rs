@@ -1,9 +1,9 @@
 //! One solver's access to an objective, in the user's coordinates, with counts and timing.
 
-use super::{Function, Model, Objective};
+use super::{Function, Hessian, Model, Objective, Products};
 use crate::error::{Error, Result};
 use crate::exchange::{Exchange, Question};
-use crate::kernel::{dense, vector::Vector};
+use crate::kernel::{dense, memory, vector::Vector};
 use crate::progress::Effort;
 use std::sync::Arc;
 use std::time::Instant;
@@ -13,6 +13,7 @@ pub(crate) struct Evaluator {
     threads: usize,
     pub(crate) effort: Effort,
     pub(crate) gradients: u64,
+    pub(crate) products: u64,
     /// Of a built-in objective, with room for a point's nonzeros.
     model: Option<(Box<dyn Model>, Vector)>,
     /// Of a built-in quadratic along the current line.
@@ -27,12 +28,22 @@ impl Evaluator {
             Function::Callback(_) | Function::Asked => None,
         };
         let (objective, effort) = (objective.clone(), Effort::default());
-        Ok(Self { objective, threads: 1, effort, gradients: 0, model, curvature: None, exchange })
+        Ok(Self {
+            objective,
+            threads: 1,
+            effort,
+            gradients: 0,
+            products: 0,
+            model,
+            curvature: None,
+            exchange,
+        })
     }
 
     /// Resets the counts, which belong to one solve.
     pub(crate) fn begin(&mut self, threads: usize) {
-        (self.effort, self.gradients, self.threads) = (Effort::default(), 0, threads);
+        (self.effort, self.gradients, self.products, self.threads) =
+            (Effort::default(), 0, 0, threads);
     }
 
     /// Turns to another objective. Returns whether it is known to have the same Hessian.
@@ -52,6 +63,7 @@ impl Evaluator {
 
     pub(crate) fn is_asked(&self) -> bool {
         matches!(*self.objective.function, Function::Asked)
+            || matches!(self.objective.products, Some(Products::Asked))
     }
 
     /// The value at `x`, and the gradient if wanted; a built-in objective always needs room for
@@ -95,6 +107,36 @@ impl Evaluator {
             dense::add_scaled(gradient, 1.0, linear);
         }
         Ok(value + dense::dot(linear, x))
+    }
+
+    /// Writes the caller's Hessian at `x` times `v`. Whatever a callback leaves unwritten is NaN.
+    pub(crate) async fn multiply(
+        &mut self,
+        x: &[f64],
+        v: &[f64],
+        product: &mut [f64],
+    ) -> Result<()> {
+        let began = Instant::now();
+        self.products += 1;
+        product.fill(f64::NAN);
+        match &self.objective.products {
+            Some(Products::Callback(multiply)) => {
+                multiply(x, v, product).map_err(|error| Error::callback("Hessian", error))?
+            }
+            Some(Products::Asked) => {
+                memory::assign(&mut self.exchange.desk().direction, v)?;
+                self.exchange.ask(Question::Product, x).await?;
+                product.copy_from_slice(&self.exchange.desk().answer);
+            }
+            None => {}
+        }
+        self.effort.add(0, began);
+        Ok(())
+    }
+
+    /// The Hessian at the current point, with the roots of any weights of its rows.
+    pub(crate) fn local_hessian(&mut self) -> Option<(Hessian<'_>, &[f64])> {
+        Some((self.objective.outline()?, self.model.as_mut()?.0.roots()))
     }
 
     /// See [`Model::aim`].

@@ -2,7 +2,7 @@
 
 use super::matrix::{Entries, Matrix, Order};
 use crate::error::Result;
-use crate::kernel::compressed::Compressed;
+use crate::kernel::compressed::{Compressed, SparseLines};
 use crate::kernel::lines::Lines;
 use crate::kernel::{dense, memory};
 
@@ -22,11 +22,19 @@ pub(crate) struct Costs {
     pub(crate) product: f64,
     /// Of writing it out and factorising it, at the least.
     pub(crate) writing: f64,
-    /// The entries of a triangle, at the most.
+    /// About the entries of a triangle.
     pub(crate) entries: f64,
 }
 
 impl Hessian<'_> {
+    /// The stored entries that a gradient reads, if this `share` of the variables has moved, and
+    /// whether they are sparse.
+    pub(crate) fn reads(self, share: f64) -> (f64, bool) {
+        let (Self::Given(matrix) | Self::Gram(matrix, _)) = self else { return (0.0, true) };
+        let share = if matches!(self, Self::Given(_)) { share } else { 1.0 + share };
+        (share * matrix.values().len() as f64, matches!(matrix.entries(), Entries::Sparse(_)))
+    }
+
     pub(crate) fn costs(self) -> Result<Costs> {
         let (Self::Given(matrix) | Self::Gram(matrix, _)) = self else {
             return Ok(Costs { product: 0.0, writing: 0.0, entries: 0.0 });
@@ -46,7 +54,7 @@ impl Hessian<'_> {
                     }
                 }
                 let writing = dense::dot(&lengths, &lengths) / 2.0;
-                Costs { product: 2.0 * stored, writing, entries: writing.min(n * n / 2.0) }
+                Costs { product: 2.0 * stored, writing, entries: gram_entries(matrix, lines)? }
             }
             (_, Entries::Dense(_)) => {
                 let nonzeros = matrix.values().iter().filter(|&&entry| entry != 0.0).count();
@@ -74,6 +82,28 @@ impl Hessian<'_> {
             Self::Gram(matrix, ridge) => gram(matrix, ridge),
         }
     }
+}
+
+/// From a sample of the columns, each of which has a bit that marks the rows that it meets.
+fn gram_entries(matrix: &Matrix, lines: SparseLines) -> Result<f64> {
+    let (n, spacing) = (matrix.columns, matrix.columns.div_ceil(u64::BITS as usize));
+    let (mut rows, mut count) = (memory::filled(matrix.rows, 0_u64)?, 0.0);
+    let met = |k: usize, marks: &[u64]| lines.line(k).fold(0, |all, (i, _)| all | marks[i]);
+    if matrix.order == Order::Columns {
+        for (bit, j) in (0..n).step_by(spacing).enumerate() {
+            lines.line(j).for_each(|(i, _)| rows[i] |= 1 << bit);
+        }
+        (0..n).for_each(|j| count += f64::from(met(j, &rows).count_ones()));
+    } else {
+        let own = memory::collected((0..n).map(|j| u64::from(j % spacing == 0) << (j / spacing)))?;
+        let mut columns = memory::filled(n, 0_u64)?;
+        for i in 0..matrix.rows {
+            let marks = met(i, &own);
+            lines.line(i).for_each(|(j, _)| columns[j] |= marks);
+        }
+        count = columns.iter().map(|marks| f64::from(marks.count_ones())).sum();
+    }
+    Ok(count * spacing as f64 / 2.0)
 }
 
 fn upper(lines: Lines) -> Result<Compressed> {

@@ -65,7 +65,7 @@ impl Formula for LeastSquares {
     fn model(&self) -> Result<Box<dyn Model>> {
         let Matrix { rows, columns, .. } = self.0.matrix;
         let (image, change) = (Vector::zeros(rows)?, Vector::zeros(columns)?);
-        Ok(Box::new(LeastSquaresModel { data: self.0.clone(), image, change }))
+        Ok(Box::new(LeastSquaresModel { data: self.0.clone(), image, change, has_change: false }))
     }
 }
 
@@ -74,6 +74,7 @@ struct LeastSquaresModel {
     /// `A` times the direction, and `A'` times that.
     image: Vector,
     change: Vector,
+    has_change: bool,
 }
 
 impl Model for LeastSquaresModel {
@@ -86,11 +87,15 @@ impl Model for LeastSquaresModel {
     }
 
     fn aim(&mut self, direction: &Vector, threads: usize) -> Result<Option<f64>> {
-        self.data.matrix.there_and_back(direction, &mut self.image, &mut self.change, threads);
+        self.has_change =
+            self.data.matrix.there_and_back(direction, &mut self.image, &mut self.change, threads);
         Ok(Some(self.image.squared_norm() + self.data.ridge * direction.squared_norm()))
     }
 
-    fn advance(&mut self, step: f64, direction: &Vector, gradient: &mut [f64], _: usize) {
+    fn advance(&mut self, step: f64, direction: &Vector, gradient: &mut [f64], threads: usize) {
+        if !std::mem::replace(&mut self.has_change, true) {
+            self.data.matrix.transposed_times(&self.image, &mut self.change, threads);
+        }
         self.change.add_to(gradient, step);
         if self.data.ridge > 0.0 {
             direction.add_to(gradient, step * self.data.ridge);

@@ -2,7 +2,7 @@
 
 use super::least_squares::Regression;
 use super::matrix::Matrix;
-use super::{Formula, Model, Objective};
+use super::{Formula, Hessian, Model, Objective};
 use crate::error::{Result, fail};
 use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory};
@@ -25,6 +25,10 @@ struct Logistic(Arc<Regression>);
 impl Formula for Logistic {
     fn name(&self) -> &'static str {
         "logistic loss"
+    }
+
+    fn outline(&self) -> Option<Hessian<'_>> {
+        Some(Hessian::Gram(&self.0.matrix, self.0.ridge))
     }
 
     fn model(&self) -> Result<Box<dyn Model>> {
@@ -127,6 +131,16 @@ impl Model for LogisticModel {
         let ridge = step * self.ridge_curvature;
         let above = self.trial.loss - self.current.loss - step * self.slope;
         (above + step * ridge / 2.0, self.image.dot(&self.trial.slopes) - self.slope + ridge)
+    }
+
+    fn roots(&mut self) -> &[f64] {
+        let count = self.current.slopes.len() as f64;
+        for (root, slope) in self.trial.slopes.iter_mut().zip(&self.current.slopes) {
+            let chance = slope.abs() * count;
+            *root = (chance * (1.0 - chance).max(f64::EPSILON) / count).sqrt();
+        }
+        self.trial_step = f64::NAN;
+        &self.trial.slopes
     }
 
     fn advance(&mut self, step: f64, direction: &Vector, gradient: &mut [f64], threads: usize) {

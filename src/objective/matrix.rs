@@ -7,7 +7,10 @@ use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory, require};
 use ndarray::ArcArray2;
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+/// A borrowed dense matrix with more entries than this is not read until a solve needs it.
+const CHECKED_AT_ONCE: usize = 1 << 16;
 
 /// Which lines of a matrix are stored together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,8 +26,11 @@ pub enum Order {
 pub struct Matrix {
     pub(crate) rows: usize,
     pub(crate) columns: usize,
-    pub(super) order: Order,
+    pub(crate) order: Order,
+    /// Its entries are known to be finite. Otherwise what is read of them shows any fault.
+    pub(super) is_checked: bool,
     storage: Arc<dyn Storage>,
+    is_sorted: Arc<OnceLock<bool>>,
 }
 
 #[derive(Clone, Copy)]
@@ -97,7 +103,7 @@ impl Matrix {
         let lines = SparseLines { start, index, values, width }.checked("start", "index")?;
         // By columns, a step that moves few variables reads few entries.
         let by_columns = if order == Order::Rows { lines.transposed()? } else { lines.sorted()? };
-        Ok(Self { rows, columns, order: Order::Columns, storage: Arc::new(by_columns) })
+        Ok(Self::on(rows, columns, Order::Columns, by_columns))
     }
 
     /// A matrix on storage of the right lengths, whose entries are checked here.
@@ -107,24 +113,72 @@ impl Matrix {
         order: Order,
         storage: impl Storage + 'static,
     ) -> Result<Self> {
-        match storage.entries() {
+        let matrix = Self::on(rows, columns, order, storage);
+        match matrix.entries() {
             Entries::Sparse(lines) => drop(lines.checked("start", "index")?),
-            Entries::Dense(Lines { values, width }) => {
-                require::area(rows, columns)?;
-                if let Some(k) = dense::first_not_finite(values) {
-                    let (row, column) = order.lines(k / width, k % width);
-                    fail!(
-                        Invalid,
-                        "the matrix has {} in row {row}, column {column}; it must be finite",
-                        values[k]
-                    );
-                }
+            Entries::Dense(_) => {
+                require::area(rows, columns).and_then(|_| matrix.require_finite())?
             }
         }
-        Ok(Self { rows, columns, order, storage: Arc::new(storage) })
+        Ok(matrix)
     }
 
-    pub(super) fn entries(&self) -> Entries<'_> {
+    /// A copy of dense `values`, each stretch of which is checked while it is in the cache.
+    pub(crate) fn copied(
+        rows: usize,
+        columns: usize,
+        order: Order,
+        values: &[f64],
+    ) -> Result<Self> {
+        let (mut copy, mut is_finite) = (memory::with_capacity(values.len())?, true);
+        for stretch in values.chunks(1 << 11) {
+            is_finite &= dense::first_not_finite(stretch).is_none();
+            copy.extend_from_slice(stretch);
+        }
+        let matrix = Self::on(rows, columns, order, (copy, order.lines(rows, columns).1));
+        if is_finite { Ok(matrix) } else { matrix.require_finite().map(|()| matrix) }
+    }
+
+    /// A matrix on the caller's dense storage.
+    pub(crate) fn borrowed(
+        rows: usize,
+        columns: usize,
+        order: Order,
+        storage: impl Storage + 'static,
+    ) -> Result<Self> {
+        if require::area(rows, columns)? <= CHECKED_AT_ONCE {
+            return Self::stored(rows, columns, order, storage);
+        }
+        Ok(Self { is_checked: false, ..Self::on(rows, columns, order, storage) })
+    }
+
+    fn on(rows: usize, columns: usize, order: Order, storage: impl Storage + 'static) -> Self {
+        Self {
+            rows,
+            columns,
+            order,
+            is_checked: true,
+            storage: Arc::new(storage),
+            is_sorted: Arc::default(),
+        }
+    }
+
+    pub(super) fn require_finite(&self) -> Result<()> {
+        let Entries::Dense(Lines { values, width }) = self.entries() else { return Ok(()) };
+        let Some(k) = dense::first_not_finite(values) else { return Ok(()) };
+        let (row, column) = self.order.lines(k / width, k % width);
+        fail!(
+            Invalid,
+            "the matrix has {} in row {row}, column {column}; it must be finite",
+            values[k]
+        )
+    }
+
+    fn is_sorted(&self, lines: SparseLines) -> bool {
+        *self.is_sorted.get_or_init(|| lines.is_sorted())
+    }
+
+    pub(crate) fn entries(&self) -> Entries<'_> {
         self.storage.entries()
     }
 
@@ -146,19 +200,20 @@ impl Matrix {
         self.product(self.order == Order::Rows, v, out, threads);
     }
 
-    /// `image = A v` and `out = A' image`.
+    /// `image = A v`, and `out = A' image` if one pass gives both. Returns whether it did.
     pub(super) fn there_and_back(
         &self,
         v: &Vector,
         image: &mut Vector,
         out: &mut Vector,
         threads: usize,
-    ) {
+    ) -> bool {
         if let (Entries::Dense(lines), Order::Rows, 1) = (self.entries(), self.order, threads) {
-            return lines.dots_and_combine(v, image.dense_mut(), out.dense_mut());
+            lines.dots_and_combine(v, image.dense_mut(), out.dense_mut());
+            return true;
         }
         self.times(v, image, threads);
-        self.transposed_times(image, out, threads);
+        false
     }
 
     /// Either combines the stored lines with the weights `v`, or dots each of them with `v`.
@@ -166,7 +221,11 @@ impl Matrix {
         match (self.entries(), combine) {
             (Entries::Dense(lines), true) => lines.combine(v, out.dense_mut(), threads),
             (Entries::Dense(lines), false) => lines.dots(v, out.dense_mut(), threads),
-            (Entries::Sparse(lines), true) => lines.combine(v, out),
+            (Entries::Sparse(lines), true) => lines.combine(
+                v,
+                out,
+                if threads > 1 && self.is_sorted(lines) { threads } else { 1 },
+            ),
             (Entries::Sparse(lines), false) => lines.dots(v.values(), out.dense_mut(), threads),
         }
     }

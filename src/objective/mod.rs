@@ -7,10 +7,11 @@ pub(crate) mod hessian;
 mod least_squares;
 mod logistic;
 pub(crate) mod matrix;
+mod mixture;
 pub(crate) mod quadratic;
 mod symmetry;
 
-use crate::error::{CallbackError, Result};
+use crate::error::{CallbackError, Result, fail};
 use crate::kernel::{memory, require, vector::Vector};
 use hessian::Hessian;
 use std::any::Any;
@@ -23,9 +24,19 @@ pub struct Objective {
     n: usize,
     function: Arc<Function>,
     linear: Option<Arc<Vec<f64>>>,
+    products: Option<Products>,
 }
 
 type ObjectiveFn = dyn Fn(&[f64], Option<&mut [f64]>) -> Result<f64, CallbackError> + Send + Sync;
+
+type ProductFn = dyn Fn(&[f64], &[f64], &mut [f64]) -> Result<(), CallbackError> + Send + Sync;
+
+/// Where the products with the Hessian of the caller's function come from.
+#[derive(Clone)]
+enum Products {
+    Callback(Arc<ProductFn>),
+    Asked,
+}
 
 /// An objective without its linear term.
 enum Function {
@@ -45,6 +56,16 @@ trait Formula: Any + Send + Sync {
     fn hessian(&self) -> Option<Hessian<'_>> {
         None
     }
+
+    /// The Hessian but for weights of a Gram matrix's rows, which [`Model::roots`] gives.
+    fn outline(&self) -> Option<Hessian<'_>> {
+        self.hessian()
+    }
+
+    /// Whether it is far higher at most vertices than at a mix of a few.
+    fn shuns_vertices(&self) -> bool {
+        false
+    }
 }
 
 /// A built-in objective at a current point, from which it can move along a line for less than
@@ -61,6 +82,11 @@ trait Model: Send {
     /// slope has grown. Asked only if [`Model::aim`] returned `None`.
     fn bend(&mut self, _step: f64) -> (f64, f64) {
         (0.0, 0.0)
+    }
+
+    /// The roots of the rows' weights at the current point; none if they are all 1.
+    fn roots(&mut self) -> &[f64] {
+        &[]
     }
 
     /// Moves the current point along the line, and adds the change of the gradient.
@@ -85,6 +111,43 @@ impl Objective {
     pub fn with_linear(&self, linear: &[f64]) -> Result<Self> {
         require::vector("the linear term", linear, self.n)?;
         Ok(Self { linear: Some(Arc::new(memory::copied(linear)?)), ..self.clone() })
+    }
+
+    /// This callback with `multiply(x, v, product)`, which writes the Hessian at the feasible `x`
+    /// times `v`. Where steps that know only gradients prove slow, Newton steps then take over.
+    pub fn with_hessian(
+        &self,
+        multiply: impl Fn(&[f64], &[f64], &mut [f64]) -> Result<(), CallbackError>
+        + Send
+        + Sync
+        + 'static,
+    ) -> Result<Self> {
+        self.with_products(Products::Callback(Arc::new(multiply)))
+    }
+
+    pub(crate) fn with_asked_hessian(&self) -> Result<Self> {
+        self.with_products(Products::Asked)
+    }
+
+    fn with_products(&self, products: Products) -> Result<Self> {
+        if let Function::BuiltIn(formula) = &*self.function {
+            fail!(Unsuited, "the {} is built in, and knows its own Hessian", formula.name());
+        }
+        Ok(Self { products: Some(products), ..self.clone() })
+    }
+
+    pub(crate) fn has_products(&self) -> bool {
+        self.products.is_some()
+    }
+
+    /// As [`Objective::with_linear`], in place unless the term is shared.
+    pub(crate) fn set_linear(&mut self, linear: &[f64]) -> Result<()> {
+        require::vector("the linear term", linear, self.n)?;
+        match self.linear.as_mut().and_then(Arc::get_mut) {
+            Some(own) => own.copy_from_slice(linear),
+            None => *self = self.with_linear(linear)?,
+        }
+        Ok(())
     }
 
     /// The number of variables.
@@ -113,12 +176,36 @@ impl Objective {
         formula.hessian()
     }
 
+    pub(crate) fn outline(&self) -> Option<Hessian<'_>> {
+        let Function::BuiltIn(formula) = &*self.function else { return None };
+        formula.outline()
+    }
+
+    /// Looks for the cause of a failure in a matrix that has not been checked.
+    pub(crate) fn require_finite(&self) -> Result<()> {
+        match self.outline() {
+            Some(Hessian::Given(matrix) | Hessian::Gram(matrix, _)) if !matrix.is_checked => {
+                matrix.require_finite()
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub(crate) fn shuns_vertices(&self) -> bool {
+        matches!(&*self.function, Function::BuiltIn(formula) if formula.shuns_vertices())
+    }
+
     fn built_in(n: usize, formula: impl Formula + 'static) -> Result<Self> {
         Self::of(n, Function::BuiltIn(Box::new(formula)))
     }
 
     fn of(n: usize, function: Function) -> Result<Self> {
-        Ok(Self { n: require::size("n", n)?, function: Arc::new(function), linear: None })
+        Ok(Self {
+            n: require::size("n", n)?,
+            function: Arc::new(function),
+            linear: None,
+            products: None,
+        })
     }
 }
 

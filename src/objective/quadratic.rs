@@ -23,6 +23,9 @@ impl Objective {
             Entries::Dense(lines) => lines.line(i)[i],
             Entries::Sparse(lines) => lines.line(i).filter(|at| at.0 == i).map(|at| at.1).sum(),
         }))?;
+        if dense::first_not_finite(&diagonal).is_some() {
+            matrix.require_finite()?;
+        }
         let scales = scales(matrix, &diagonal)?;
         let matrix = symmetric(matrix, &scales)?;
         let (largest, findings) = Default::default();
@@ -53,7 +56,9 @@ pub(crate) struct Downward {
 /// What earlier solves have learnt about a matrix.
 #[derive(Default)]
 pub(crate) struct Findings {
-    pub(crate) is_searched: bool,
+    pub(super) is_searched: bool,
+    /// Of a matrix that is checked where it is read: the lines that have been.
+    pub(super) is_read: Vec<bool>,
     pub(crate) downward: Option<Downward>,
     /// The solver's verdict for the last set, if the matrix is indefinite.
     pub(crate) on_set: Option<Box<dyn Any + Send>>,

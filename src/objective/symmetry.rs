@@ -11,16 +11,66 @@ use crate::kernel::{dense, memory};
 /// Mirrored entries that differ by less than this share of their scale are left as they are. It is
 /// far above what forming a matrix in double precision leaves, and too little to disturb a gap.
 const NEGLIGIBLE: f64 = 1e-12;
+/// A matrix that is checked where it is read must be symmetric in this many lines. One that was
+/// rounded, or is a triangle, shows that there, and is then checked whole.
+const SAMPLES: usize = 4;
 
 /// The matrix itself, or a mended copy. Entry `(i, j)` is judged beside `scales[i] * scales[j]`.
 pub(super) fn symmetric(matrix: &Matrix, scales: &[f64]) -> Result<Matrix> {
-    let suspects = suspect_lines(matrix, scales)?;
+    let mut matrix = matrix.clone();
+    if let (false, Entries::Dense(lines)) = (matrix.is_checked, matrix.entries()) {
+        let is_even = |i: usize, j: usize| {
+            (lines.line(i)[j] - lines.line(j)[i]).abs() <= NEGLIGIBLE * scales[i] * scales[j]
+        };
+        let n = scales.len();
+        if (0..SAMPLES).all(|k| (0..n).all(|j| is_even((2 * k + 1) * n / (2 * SAMPLES), j))) {
+            return Ok(matrix);
+        }
+        matrix.require_finite()?;
+        matrix.is_checked = true;
+    }
+    let suspects = suspect_lines(&matrix, scales)?;
     let mended = match matrix.entries() {
         _ if suspects.is_empty() => None,
         Entries::Dense(lines) => mend_dense(lines, scales, &suspects)?,
         Entries::Sparse(lines) => mend_sparse(lines, scales)?,
     };
-    Ok(mended.unwrap_or_else(|| matrix.clone()))
+    Ok(mended.unwrap_or(matrix))
+}
+
+/// Fails if a line that `is_new` disagrees beyond mending with another that `x` uses.
+pub(super) fn require_among(
+    matrix: &Matrix,
+    scales: &[f64],
+    x: &[f64],
+    is_new: impl Fn(usize) -> bool,
+) -> Result<()> {
+    let Entries::Dense(lines) = matrix.entries() else { return Ok(()) };
+    let mut used = memory::collected(0..x.len())?;
+    used.retain(|&i| x[i] != 0.0);
+    let count = used.iter().filter(|&&i| is_new(i)).count();
+    let mut skew = memory::filled(x.len(), f64::INFINITY)?;
+    if count > SAMPLES {
+        let probe = memory::collected(
+            (0..x.len()).map(|i| if x[i] == 0.0 { 0.0 } else { probed(i, scales) }),
+        )?;
+        skew.fill(0.0);
+        for &i in &used {
+            skew[i] += dense::dot(lines.line(i), &probe);
+            dense::add_scaled(&mut skew, -probe[i], lines.line(i));
+        }
+    }
+    for &i in used.iter().filter(|&&i| is_new(i) && skew[i].abs() > MENDABLE * scales[i]) {
+        used.iter().try_for_each(|&j| {
+            differ(scales, (i, j), lines.line(i)[j], lines.line(j)[i]).map(drop)
+        })?;
+    }
+    Ok(())
+}
+
+fn probed(i: usize, scales: &[f64]) -> f64 {
+    let irregular = dense::irregular(i as u64);
+    (irregular + irregular.signum()) / scales[i]
 }
 
 /// Comparing mirrored entries strides through memory and would take longer than many a solve. One
@@ -29,13 +79,12 @@ fn suspect_lines(matrix: &Matrix, scales: &[f64]) -> Result<Vec<usize>> {
     let n = scales.len();
     let (mut probe, mut skew) = (Vector::zeros(n)?, Vector::zeros(n)?);
     for (i, entry) in probe.dense_mut().iter_mut().enumerate() {
-        let irregular = dense::irregular(i as u64);
-        *entry = (irregular + irregular.signum()) / scales[i];
+        *entry = probed(i, scales);
     }
     match matrix.entries() {
         Entries::Dense(lines) => lines.skew_product(&probe, skew.dense_mut()),
         Entries::Sparse(lines) => {
-            lines.combine(&probe, &mut skew);
+            lines.combine(&probe, &mut skew, 1);
             (0..n).for_each(|k| skew.dense_mut()[k] -= lines.dot(k, probe.values()));
         }
     }

@@ -170,6 +170,14 @@ impl Course {
         Ok(())
     }
 
+    /// The same without an allocation.
+    pub(crate) fn replace_linear(&mut self, linear: &[f64]) -> Result<()> {
+        self.run.walk.gate.objective_mut().objective.set_linear(linear)?;
+        self.run.walk.gate.forget_value();
+        self.forget_objective(false);
+        Ok(())
+    }
+
     /// Forgets how the solve has been going, and if `wholly` all that it showed of the objective.
     pub(crate) fn forget_objective(&mut self, wholly: bool) {
         self.run.walk.forget_objective(wholly);
@@ -235,6 +243,10 @@ impl Course {
             *run.walk.pace_mut() = Default::default();
         }
         run.walk.return_to_lowest();
+        // A linear program could take longer than the solve, and the prices belong to the point.
+        if status == Status::TargetReached && run.certificate.is_priced(&run.walk.gate) {
+            return Ok(status);
+        }
         run.measure_gap().await?;
         run.prove().await.map(|()| status)
     }
@@ -254,7 +266,10 @@ impl Course {
         if run.walk.gate.objective().is_built_in() {
             run.refresh().await?;
         }
-        let trusted = !matches!(cause, ErrorKind::NotConvex | ErrorKind::Oracle | ErrorKind::Panic);
+        let trusted = !matches!(
+            cause,
+            ErrorKind::NotConvex | ErrorKind::Invalid | ErrorKind::Oracle | ErrorKind::Panic
+        );
         if trusted && run.walk.gate.is_evaluated() && run.layout().knows_equalities() {
             run.measure_gap().await?;
             run.prove().await?;

@@ -12,7 +12,7 @@ use crate::face::{layout::Layout, residual::Residual, tangent::Tangent};
 use crate::kernel::bounded;
 use crate::kernel::precision::{DRIFT, MAX_DRIFT, SINGLE};
 use crate::kernel::vector::Vector;
-use crate::objective::evaluator::Evaluator;
+use crate::objective::{evaluator::Evaluator, hessian::Hessian};
 
 /// A gradient that is only ever updated gathers rounding. It is evaluated after this many steps,
 /// and once the value has lost half its digits to cancellation.
@@ -131,6 +131,21 @@ impl Gate {
 
     pub(crate) fn objective(&self) -> &Evaluator {
         &self.objective
+    }
+
+    pub(crate) fn local_hessian(&mut self) -> Option<(Hessian<'_>, &[f64])> {
+        self.objective.local_hessian()
+    }
+
+    /// The caller's Hessian at the point, times `v`.
+    pub(crate) async fn multiply(
+        &mut self,
+        layout: &Layout,
+        v: &[f64],
+        product: &mut [f64],
+    ) -> Result<()> {
+        self.point.locate(layout);
+        self.objective.multiply(self.point.x(), v, product).await
     }
 
     pub(super) fn objective_mut(&mut self) -> &mut Evaluator {

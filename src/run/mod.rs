@@ -258,8 +258,9 @@ impl Run {
     /// Before each step: shows the point to the caller, and ends the solve at a target or a limit.
     async fn checkpoint(&mut self) -> Flow {
         let (target, stopped) = (self.settings.value_target, self.report().await?);
-        if self.point().value() <= target {
+        if self.point().value() <= target && !self.walk.gate.is_evaluated() {
             self.refresh().await?;
+            self.price_gap();
         }
         let status = match self.limits.reached(&self.settings, self.walk.steps()) {
             _ if self.point().value() <= target => Status::TargetReached,

@@ -36,24 +36,33 @@ impl Run {
     /// Minimises along the line to the model's target, and at most `limit` times as far.
     pub(crate) async fn step_to_target(&mut self, limit: f64) -> Flow<Step> {
         let domain = self.vertices.domain();
-        let Some(model) = &domain.model else { return Ok(Step::default()) };
+        let (Some(model), Some(pricing)) = (&domain.model, &domain.pricing) else {
+            return Ok(Step::default());
+        };
         dense::set_difference(
             self.direction.dense_mut(),
             model.target(),
             self.walk.gate.point().z(),
         );
-        let tilt = -model.pricing.normal_slope(self.direction.values());
+        let tilt = -pricing.normal_slope(self.direction.values());
         let (search, end) =
             (Search { limit, ..Search::predicted(StepKind::Conjugate) }, (model.target(), tilt));
         let within = (&domain.layout, domain.fence.is_needed() && !model.is_exact);
         Ok(self.walk.search(within, (&self.direction, Some(end)), search, &self.settings).await?)
     }
 
+    /// The same along `direction`, for any feasible `end` of it and the line's tilt.
+    pub(crate) async fn step_to(&mut self, end: (&[f64], f64), limit: f64) -> Flow<Step> {
+        let search = Search { limit, ..Search::predicted(StepKind::Conjugate) };
+        let within = (self.vertices.layout(), self.vertices.domain().fence.is_needed());
+        Ok(self.walk.search(within, (&self.direction, Some(end)), search, &self.settings).await?)
+    }
+
     /// The bound is proved if the gradient has been evaluated.
     pub(super) fn price_gap(&mut self) {
         let (point, domain) = (self.walk.gate.point(), self.vertices.domain_mut());
-        if let Some(model) = &mut domain.model {
-            let gaps = model.pricing.gaps(&domain.layout, point.z(), point.cost());
+        if let Some(pricing) = &mut domain.pricing {
+            let gaps = pricing.gaps(&domain.layout, point.z(), point.cost());
             self.certificate.record_priced(gaps, &self.walk.gate);
         }
     }
@@ -66,7 +75,9 @@ impl Run {
         self.certificate.postpone(self.walk.steps());
         let (point, domain) = (self.walk.gate.point(), self.vertices.domain_mut());
         let mut is_at_rest = evidence == Evidence::Spent || self.walk.pace().is_at_rest();
-        if let (Evidence::Exact, Some(model)) = (evidence, &mut domain.model) {
+        if let (Evidence::Exact, Some(model), Some(pricing)) =
+            (evidence, &mut domain.model, &domain.pricing)
+        {
             // The model judges in its own units, which may hide a coordinate. The gap knows none.
             let gap = self.certificate.gap();
             let is_belied = gap.value.is_finite()
@@ -74,7 +85,7 @@ impl Run {
                     > self.settings.gap_rel.max(PRINTED) * (gap.terms + point.value().abs());
             if self.settings.gap_rel > 0.0
                 && !is_belied
-                && model.is_solved(domain.layout.bounds(), point.z(), point.cost())
+                && model.is_solved(pricing, domain.layout.bounds(), [point.z(), point.cost()])
             {
                 return Ok(true);
             }

@@ -35,11 +35,13 @@ impl Course {
         // The model's minimiser for the new limits is a point of the new set, and the best start.
         let mut predicted = None;
         let finder = &mut |totals: &[f64], bounds: Bounds| {
-            let Some(model) = old.model.as_mut().filter(|_| polytope.factors().len() == 1) else {
+            let (Some(model), Some(pricing), [_]) =
+                (&mut old.model, &mut old.pricing, polytope.factors())
+            else {
                 return Ok(None);
             };
             let at = [gate.point().z(), &cost_for(gate, objective)?];
-            predicted = model.predict(&old.layout, (totals, bounds), at)?;
+            predicted = model.predict((&old.layout, pricing), (totals, bounds), at)?;
             predicted.as_deref().map(memory::copied).transpose()
         };
         let aids = &mut Aids { alarm: run.limits.alarm(), finder };
@@ -63,8 +65,9 @@ impl Course {
 
         // Nothing fails from here on. A model that cannot follow is built again.
         let domain = vertices.domain_mut();
-        domain.model = old.model.take().filter(|_| has_same_rows);
-        domain.model.take_if(|model| model.pricing.follow(&domain.layout).is_err());
+        domain.pricing = old.pricing.take().filter(|_| has_same_rows);
+        domain.pricing.take_if(|pricing| pricing.follow(&domain.layout).is_err());
+        domain.model = old.model.take().filter(|_| domain.pricing.is_some());
         run.vertices = vertices;
         if let Some(fresh) = fresh {
             (run.walk, run.direction) = fresh;

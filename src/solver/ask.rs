@@ -75,6 +75,15 @@ impl Solver {
         Ok(())
     }
 
+    pub(crate) fn tell_product(&mut self, product: &[f64]) -> Result<()> {
+        let (Question::Product, mut desk) = self.open_question()? else {
+            fail!(Invalid, "the solver did not ask for a product with the Hessian");
+        };
+        answer(&mut desk, "product", product)?;
+        desk.answered = true;
+        Ok(())
+    }
+
     pub(crate) fn tell_vertex(&mut self, vertex: &[f64]) -> Result<()> {
         let (Question::Vertex { .. }, mut desk) = self.open_question()? else {
             fail!(Invalid, "the solver did not ask for a vertex");

@@ -28,20 +28,19 @@ const SUSPICION: f64 = 64.0;
 /// a few hundred roundings of the Gram matrix.
 const DEPENDENT: f64 = 32.0 * ROUNDING;
 
-/// Whether a bound may be claimed after a solve that took `products` products with `Q`. Fails if
+/// Whether a bound may be claimed after a solve that ended at `x` and took `products` products with `Q`. Fails if
 /// `Q` curves downwards within the set, and is `false` if it may.
 pub(super) fn require_convexity(
     layout: &Layout,
     objective: &Objective,
+    x: &[f64],
     products: u64,
 ) -> Result<bool> {
     let Some(quadratic) = objective.formula::<Arc<Quadratic>>() else { return Ok(true) };
     require_diagonal(layout, quadratic)?;
     let budget = LEAST_BUDGET.max(SHARE * products as f64 * quadratic.product_cost());
     let findings = &mut *quadratic.findings.lock().unwrap_or_else(PoisonError::into_inner);
-    if !findings.is_searched {
-        (findings.downward, findings.is_searched) = (quadratic.search(budget)?, true);
-    }
+    quadratic.search(findings, x, budget)?;
     let Some(downward) = &findings.downward else { return Ok(true) };
     let earlier = findings.on_set.as_ref().and_then(|any| any.downcast_ref::<Judged>());
     if let Some(judged) = earlier.filter(|judged| judged.is_of(layout)) {

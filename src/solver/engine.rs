@@ -81,6 +81,12 @@ impl Engine {
         linear: Option<&[f64]>,
         exchange: &Exchange,
     ) -> Result<()> {
+        if let (Some(linear), [[None, None], [None, None]]) = (linear, limits) {
+            self.course.replace_linear(linear)?;
+            self.has_new_linear_term = true;
+            self.state.keep_curvature();
+            return Ok(());
+        }
         let present = &self.course.objective().objective;
         let objective = linear.map_or(Ok(present.clone()), |linear| present.with_linear(linear))?;
         let mut keeps_curvature = true;
@@ -123,7 +129,12 @@ impl Engine {
                 "the objective is not convex: an earlier solve met negative curvature"
             );
         }
-        let outcome = without_panic(self.minimise(method)).await;
+        let mut outcome = without_panic(self.minimise(method)).await;
+        if let Ok(Status::Stalled) | Err(ErrorKind::NotFinite) =
+            outcome.as_ref().map_err(Error::kind)
+        {
+            outcome = self.course.objective().objective.require_finite().and(outcome);
+        }
         if let Err(error) = &outcome {
             self.is_not_convex |= error.kind() == ErrorKind::NotConvex;
             if error.kind() == ErrorKind::Panic {
@@ -170,7 +181,12 @@ impl Engine {
         };
         let Evaluator { objective, effort, .. } = course.objective();
         if course.is_convex()
-            && !convexity::require_convexity(course.layout(), objective, effort.calls)?
+            && !convexity::require_convexity(
+                course.layout(),
+                objective,
+                course.point().x(),
+                effort.calls,
+            )?
         {
             course.deny_convexity();
         }

@@ -110,6 +110,10 @@ impl Solver {
         results::get(self.engine()?, name)
     }
 
+    pub(crate) fn results(&self) -> Result<[f64; results::COUNT]> {
+        Ok(results::all(self.engine()?))
+    }
+
     /// After `away` or `corrective`: stored vertex `index`, which is below the result `vertices`,
     /// and its weight in the solution.
     pub fn vertex(&self, index: usize) -> Result<(Vec<f64>, f64)> {

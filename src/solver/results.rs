@@ -14,7 +14,10 @@ const fn result(name: &'static CStr, read: fn(&Engine) -> f64, help: &'static CS
     Description { name, help, read }
 }
 
-pub(crate) static RESULTS: [Description; 13] = [
+pub(super) const COUNT: usize = 14;
+
+/// New ones go at the end, as callers may know them by their places.
+pub(crate) static RESULTS: [Description; COUNT] = [
     result(
         c"value",
         |e| e.course.point().value(),
@@ -68,6 +71,7 @@ pub(crate) static RESULTS: [Description; 13] = [
         c"the stored vertices of away or corrective; 0 after other methods",
     ),
     result(c"rows", |e| e.course.layout().rows() as f64, c"the rows that have multipliers"),
+    result(c"hessian_products", |e| e.course.objective().products as f64, c"the products with the Hessian that the caller was asked for"),
 ];
 
 fn scale(engine: &Engine) -> f64 {
@@ -78,6 +82,10 @@ fn scale(engine: &Engine) -> f64 {
 fn lower_bound(engine: &Engine) -> f64 {
     let (value, gap) = (engine.course.point().value(), engine.course.bound());
     if gap.is_finite() { value - gap } else { f64::NEG_INFINITY }
+}
+
+pub(super) fn all(engine: &Engine) -> [f64; COUNT] {
+    RESULTS.each_ref().map(|result| (result.read)(engine))
 }
 
 pub(super) fn get(engine: &Engine, name: &str) -> Result<f64> {

@@ -8,6 +8,8 @@ use crate::run::course::Course;
 
 /// The most vertices that are averaged in search of a point off the boundary.
 const MAX_VERTICES: usize = 1000;
+/// The vertices in the start of an objective that shuns them.
+const SPREAD: usize = 20;
 /// The most leaps towards a corner, each halfway to the fence and so at least twice as far out.
 const MAX_LEAPS: usize = 32;
 
@@ -26,7 +28,25 @@ pub(super) async fn find(course: &mut Course, is_near: bool) -> Result<()> {
             z[block.inner.clone()].copy_from_slice(&vertex.values()[block.inner.clone()]);
         }
     }
+    if is_near && course.objective().objective.shuns_vertices() && course.layout().has_faces() {
+        spread(course, &mut z).await?;
+    }
     course.start_at(|_, start| memory::assign(start, &z))
+}
+
+/// Mixes in vertices that favour coordinates at even distances from each other.
+async fn spread(course: &mut Course, z: &mut [f64]) -> Result<()> {
+    let (width, centre) = (z.len(), memory::copied(z)?);
+    let (count, mut cost) = (SPREAD.min(width), memory::zeros(width)?);
+    for k in 1..count {
+        let favoured = k * (width - 1) / (count - 1);
+        cost.iter_mut().enumerate().for_each(|(i, cost)| *cost = i.abs_diff(favoured) as f64 - 0.5);
+        let vertex = cheapest(course, Some(&centre), &cost).await?;
+        dense::interpolate(z, vertex.values(), k as f64 / (k + 1) as f64);
+    }
+    let layout = course.layout();
+    (0..width).for_each(|i| z[i] = z[i].clamp(layout.lower[i], layout.upper[i]));
+    Ok(())
 }
 
 /// Moves off every bound that can be left, if the objective is finite there. The other coordinates

@@ -98,6 +98,23 @@ void results_can_be_read() {
     REQUIRE(near(priced.solution(), {0.6, 0.6, 0.3}));
 }
 
+void a_mixture_and_products_with_the_hessian() {
+    const auto L = dicg::Matrix::dense(4, 2, dicg::Order::rows, {1, 0, 1, 0, 1, 0, 0, 1});
+    Solver mixed(Polytope::simplex(2, 1), Objective::mixture(L));
+    REQUIRE(mixed.solve() == dicg::Status::converged && near(mixed.solution(), {0.75, 0.25}));
+
+    const auto quartic = Objective::callback(1, [](dicg::Values x, dicg::Span<double> gradient) {
+        if (gradient.size()) gradient[0] = 4 * std::pow(x[0] - 0.3, 3);
+        return std::pow(x[0] - 0.3, 4);
+    });
+    const auto multiply = [](dicg::Values x, dicg::Values v, dicg::Span<double> out) {
+        out[0] = 12 * std::pow(x[0] - 0.3, 2) * v[0];
+    };
+    Solver solver(Polytope::box({0}, {1}), quartic.with_hessian(multiply));
+    solver.solve();
+    REQUIRE(solver.number("hessian_products") > 0 && std::abs(solver.solution()[0] - 0.3) < 1e-4);
+}
+
 void an_asked_solve_can_be_cancelled_or_dropped() {
     Solver solver(Polytope::asked(2, {}, {1, 1}, DICG_ORACLE_FACES), Objective::asked(2));
     REQUIRE(solver.set_start({0.5, 0.5}).ask() >= DICG_ASK_VALUE);
@@ -163,6 +180,7 @@ int main() {
     each_polytope_has_the_expected_best_vertex();
     each_objective_has_the_expected_minimiser();
     results_can_be_read();
+    a_mixture_and_products_with_the_hessian();
     an_asked_solve_can_be_cancelled_or_dropped();
     contiguous_containers_serve_and_others_are_refused();
     a_polyhedron_may_have_no_rows_and_no_minimum();

@@ -42,6 +42,7 @@ const DICG_ASK_GRADIENT = 101
 const DICG_ASK_VERTEX = 102
 const DICG_ASK_PROGRESS = 103
 const DICG_ASK_LOG = 104
+const DICG_ASK_PRODUCT = 105
 
 mutable struct dicg_matrix end
 mutable struct dicg_objective end
@@ -120,10 +121,14 @@ dicg_objective_least_squares(matrix, rows, target, ridge, out) =
     ccall((:dicg_objective_least_squares, library()), Int32, (Ptr{dicg_matrix}, Csize_t, Ptr{Cdouble}, Cdouble, Ptr{Ptr{dicg_objective}}), matrix, rows, target, ridge, out)
 dicg_objective_logistic(matrix, rows, labels, ridge, out) =
     ccall((:dicg_objective_logistic, library()), Int32, (Ptr{dicg_matrix}, Csize_t, Ptr{Cdouble}, Cdouble, Ptr{Ptr{dicg_objective}}), matrix, rows, labels, ridge, out)
+dicg_objective_mixture(matrix, out) =
+    ccall((:dicg_objective_mixture, library()), Int32, (Ptr{dicg_matrix}, Ptr{Ptr{dicg_objective}}), matrix, out)
 dicg_objective_distance(n, point, out) =
     ccall((:dicg_objective_distance, library()), Int32, (Csize_t, Ptr{Cdouble}, Ptr{Ptr{dicg_objective}}), n, point, out)
 dicg_objective_with_linear(objective, n, linear, out) =
     ccall((:dicg_objective_with_linear, library()), Int32, (Ptr{dicg_objective}, Csize_t, Ptr{Cdouble}, Ptr{Ptr{dicg_objective}}), objective, n, linear, out)
+dicg_objective_with_hessian(objective, multiply, user_data, out) =
+    ccall((:dicg_objective_with_hessian, library()), Int32, (Ptr{dicg_objective}, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{dicg_objective}}), objective, multiply, user_data, out)
 dicg_objective_dimension(objective, out) =
     ccall((:dicg_objective_dimension, library()), Int32, (Ptr{dicg_objective}, Ptr{Csize_t}), objective, out)
 dicg_objective_free(objective) =
@@ -154,6 +159,8 @@ dicg_solver_gradient(solver, n, gradient) =
     ccall((:dicg_solver_gradient, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}), solver, n, gradient)
 dicg_solver_get_number(solver, name, out) =
     ccall((:dicg_solver_get_number, library()), Int32, (Ptr{dicg_solver}, Cstring, Ptr{Cdouble}), solver, name, out)
+dicg_solver_outcome(solver, count, results, n, x, gradient) =
+    ccall((:dicg_solver_outcome, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}, Csize_t, Ptr{Cdouble}, Ptr{Cdouble}), solver, count, results, n, x, gradient)
 dicg_solver_vertex(solver, index, n, vertex, weight) =
     ccall((:dicg_solver_vertex, library()), Int32, (Ptr{dicg_solver}, Csize_t, Csize_t, Ptr{Cdouble}, Ptr{Cdouble}), solver, index, n, vertex, weight)
 dicg_solver_hull_weights(solver, count, weights) =
@@ -166,6 +173,8 @@ dicg_solver_ask(solver) =
     ccall((:dicg_solver_ask, library()), Int32, (Ptr{dicg_solver},), solver)
 dicg_solver_asked_point(solver, n, x) =
     ccall((:dicg_solver_asked_point, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}), solver, n, x)
+dicg_solver_asked_direction(solver, n, v) =
+    ccall((:dicg_solver_asked_direction, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}), solver, n, v)
 dicg_solver_asked_factor(solver, offset, n, on_face) =
     ccall((:dicg_solver_asked_factor, library()), Int32, (Ptr{dicg_solver}, Ptr{Csize_t}, Ptr{Csize_t}, Ptr{Int32}), solver, offset, n, on_face)
 dicg_solver_asked_cost(solver, n, cost, face) =
@@ -176,6 +185,8 @@ dicg_solver_asked_line(solver, line) =
     ccall((:dicg_solver_asked_line, library()), Int32, (Ptr{dicg_solver}, Ptr{Cstring}), solver, line)
 dicg_solver_tell_objective(solver, value, n, gradient) =
     ccall((:dicg_solver_tell_objective, library()), Int32, (Ptr{dicg_solver}, Cdouble, Csize_t, Ptr{Cdouble}), solver, value, n, gradient)
+dicg_solver_tell_product(solver, n, product) =
+    ccall((:dicg_solver_tell_product, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}), solver, n, product)
 dicg_solver_tell_vertex(solver, n, vertex) =
     ccall((:dicg_solver_tell_vertex, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}), solver, n, vertex)
 dicg_solver_cancel(solver) =

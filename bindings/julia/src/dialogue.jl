@@ -16,6 +16,8 @@ function dialogue(solver::Handle, P::Polytope, functions, callback, log)
                 return question
             elseif question <= C.DICG_ASK_GRADIENT
                 evaluate(solver, functions, x, storage, question == C.DICG_ASK_GRADIENT)
+            elseif question == C.DICG_ASK_PRODUCT
+                multiply(solver, functions[3], x, storage)
             elseif question == C.DICG_ASK_VERTEX
                 find_vertex(solver, P)
             elseif question == C.DICG_ASK_LOG
@@ -42,6 +44,15 @@ function evaluate(solver::Handle, functions, x, storage, wants_gradient)
         isfinite(value) && grad!(storage, x)
     end
     checked(C.dicg_solver_tell_objective(solver, value, length(storage), storage))
+    return nothing
+end
+
+function multiply(solver::Handle, hessian!, x, storage)
+    v = similar(x)
+    checked(C.dicg_solver_asked_point(solver, length(x), x))
+    checked(C.dicg_solver_asked_direction(solver, length(v), v))
+    hessian!(fill!(storage, NaN), x, v)
+    checked(C.dicg_solver_tell_product(solver, length(storage), storage))
     return nothing
 end
 

@@ -66,6 +66,9 @@ function logistic(A::AbstractMatrix, labels; ridge::Real = 0, linear = nothing)
     return regression(C.dicg_objective_logistic, A, "labels", labels, ridge, linear)
 end
 
+"`-mean(log.(L * x)) + linear' * x`, and infinity unless `L * x` is positive."
+mixture(L::AbstractMatrix; linear = nothing) = from_matrix(C.dicg_objective_mixture, "L", L, linear)
+
 "`norm(x - point)^2 / 2`, whose minimiser is the projection of `point`."
 function distance(point)
     entries = floats("point", point, size(point))

@@ -1,5 +1,5 @@
 """
-    Solver(f, grad!, P; options...)
+    Solver(f, grad!, P; hessian!, options...)
     Solver(objective, P; options...)
 
 A problem that keeps its point and its options from one [`solve!`](@ref) to the next.
@@ -7,16 +7,19 @@ A problem that keeps its point and its options from one [`solve!`](@ref) to the 
 mutable struct Solver{N}
     const handle::Handle{C.dicg_solver}
     const polytope::Polytope{N}
-    # `(f, grad!)`, or `nothing` for a built-in objective.
+    # `(f, grad!, hessian!)`, or `nothing` for a built-in objective.
     functions::Any
 end
 
 Base.show(io::IO, solver::Solver) = print(io, "DICG.Solver over a ", solver.polytope)
 
-asked_objective(P::Polytope) = create(
-    out -> C.dicg_objective_asked(prod(P.shape), out),
-    C.dicg_objective,
-)
+function asked_objective(P::Polytope, hessian!)
+    asked = create(out -> C.dicg_objective_asked(prod(P.shape), out), C.dicg_objective)
+    isnothing(hessian!) && return asked
+    return create(C.dicg_objective) do out
+        C.dicg_objective_with_hessian(asked, C_NULL, C_NULL, out)
+    end
+end
 
 function fitted(F::Objective, P::Polytope)
     require_fit("the objective's variable", F.shape, P.shape)
@@ -29,7 +32,10 @@ function new_solver(objective::Handle, P::Polytope, functions, settings)
     return Solver{length(P.shape)}(handle, P, functions)
 end
 
-Solver(f, grad!, P::Polytope; settings...) = new_solver(asked_objective(P), P, (f, grad!), settings)
+function Solver(f, grad!, P::Polytope; hessian! = nothing, settings...)
+    return new_solver(asked_objective(P, hessian!), P, (f, grad!, hessian!), settings)
+end
+
 Solver(F::Objective, P::Polytope; settings...) = new_solver(fitted(F, P), P, nothing, settings)
 
 function set_options(solver::Handle, settings)
@@ -46,14 +52,14 @@ function set_options(solver::Handle, settings)
 end
 
 """
-    set_objective!(solver, f, grad!)
+    set_objective!(solver, f, grad!; hessian!)
     set_objective!(solver, objective)
 
 Replaces the objective. The next solve starts from the present point.
 """
-function set_objective!(solver::Solver, f, grad!)
-    checked(C.dicg_solver_set_objective(solver.handle, asked_objective(solver.polytope)))
-    solver.functions = (f, grad!)
+function set_objective!(solver::Solver, f, grad!; hessian! = nothing)
+    checked(C.dicg_solver_set_objective(solver.handle, asked_objective(solver.polytope, hessian!)))
+    solver.functions = (f, grad!, hessian!)
     return solver
 end
 
@@ -128,17 +134,21 @@ function multipliers(solver::Solver)
 end
 
 """
-    minimize(f, grad!, P; x0, callback, log, options...)
+    minimize(f, grad!, P; hessian!, x0, callback, log, options...)
     minimize(objective, P; x0, callback, log, options...)
 
 Minimises a smooth convex function over the polytope `P`, and returns a [`Result`](@ref).
 
-`f(x)` returns the value and `grad!(storage, x)` writes the gradient. `x0` is an optional feasible
+`f(x)` returns the value and `grad!(storage, x)` writes the gradient. An optional
+`hessian!(storage, x, v)` writes the Hessian at `x` times `v`. `x0` is an optional feasible
 start. `callback` is given `(; x, value, gap, iteration, step)` at the start and after each step,
 and stops the solve by returning `false`. `log` takes the lines that the option `verbosity` asks
 for. [`options`](@ref) lists the options.
 """
-minimize(f, grad!, P::Polytope; settings...) = solve_once(Solver(f, grad!, P), settings)
+function minimize(f, grad!, P::Polytope; hessian! = nothing, settings...)
+    return solve_once(Solver(f, grad!, P; hessian!), settings)
+end
+
 minimize(F::Objective, P::Polytope; settings...) = solve_once(Solver(F, P), settings)
 
 # The garbage collector cannot see the library's memory, so it might let solvers pile up.

@@ -11,4 +11,4 @@
 %   birkhoff, transportation, matching, paths, flow, general, polyhedron, oracle, product
 %
 % Built-in objectives
-%   quadratic, least_squares, logistic, distance
+%   quadratic, least_squares, logistic, mixture, distance

@@ -3,7 +3,8 @@ function [x, info, slope] = solve(fun, P, varargin)
 %   [X, INFO, GRADIENT] = dicg.solve(FUN, P, NAME, VALUE, ...)
 %
 %   FUN is a handle with [f, g] = FUN(x), as for fmincon; a cell {@f, @g}; or a built-in objective
-%   such as dicg.quadratic. P is a polytope such as dicg.simplex(3).
+%   such as dicg.quadratic. In {@f, @g, @h}, h(x, v) is the Hessian at x times v.
+%   P is a polytope such as dicg.simplex(3).
 %
 %   Options come as name-value pairs, as a struct, or as a struct and then pairs:
 %     'x0'        a feasible start

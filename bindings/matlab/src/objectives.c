@@ -51,6 +51,19 @@ static void logistic(mxArray *out[], const mxArray *in[]) {
     from_rows(out, in, dicg_objective_logistic);
 }
 
+static void mixture(mxArray *out[], const mxArray *in[]) {
+    dicg_objective *made;
+    dicg_matrix *matrix = new_matrix(in[0]);
+    int32_t status = dicg_objective_mixture(matrix, &made);
+    dicg_matrix_free(matrix);
+    give(out, status, &made);
+}
+
+static void with_hessian(mxArray *out[], const mxArray *in[]) {
+    dicg_objective *made;
+    give(out, dicg_objective_with_hessian(entry(in[0], OBJECTIVE).object, NULL, NULL, &made), &made);
+}
+
 static void distance(mxArray *out[], const mxArray *in[]) {
     dicg_objective *made;
     size_t n = length_of(in[0]);
@@ -73,6 +86,8 @@ const Command objective_commands[] = {
     {"quadratic", 1, quadratic},
     {"least_squares", 3, least_squares},
     {"logistic", 3, logistic},
+    {"mixture", 1, mixture},
+    {"with_hessian", 1, with_hessian},
     {"distance", 1, distance},
     {"asked", 1, asked},
     {"with_linear", 2, with_linear},

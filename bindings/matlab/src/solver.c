@@ -49,6 +49,12 @@ static void ask(mxArray *out[], const mxArray *in[]) {
         out[0] = mxCreateString(status == DICG_ASK_VALUE ? "value" : "gradient");
         describe_point(out + 1, solver);
         break;
+    case DICG_ASK_PRODUCT:
+        out[0] = mxCreateString("product");
+        describe_point(out + 1, solver);
+        checked(dicg_solver_asked_direction(solver.object, solver.dimension,
+                                            new_column(out + 2, solver.dimension)));
+        break;
     case DICG_ASK_VERTEX:
         out[0] = mxCreateString("vertex");
         describe_cost(out + 1, solver.object);
@@ -73,6 +79,12 @@ static void tell_objective(mxArray *out[], const mxArray *in[]) {
     size_t n = length_of(in[2]);
     (void)out;
     checked(dicg_solver_tell_objective(solver_of(in[0]), number(in[1]), n, doubles(in[2], n)));
+}
+
+static void tell_product(mxArray *out[], const mxArray *in[]) {
+    size_t n = length_of(in[1]);
+    (void)out;
+    checked(dicg_solver_tell_product(solver_of(in[0]), n, doubles(in[1], n)));
 }
 
 static void tell_vertex(mxArray *out[], const mxArray *in[]) {
@@ -210,6 +222,7 @@ static void version(mxArray *out[], const mxArray *in[]) {
 const Command solver_commands[] = {
     {"ask", 1, ask},
     {"tell_objective", 3, tell_objective},
+    {"tell_product", 2, tell_product},
     {"tell_vertex", 2, tell_vertex},
     {"stop", 1, stop},
     {"cancel", 1, cancel},

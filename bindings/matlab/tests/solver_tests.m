@@ -41,6 +41,14 @@ S.update('linear', [3, 0, 0]);
 assert_close(S.solve(), [0.3; 0.6; 0.6]);
 end
 
+function test_a_mixture_and_products_with_the_hessian()
+assert_close(dicg.solve(dicg.mixture([1 0; 1 0; 1 0; 0 1]), dicg.simplex(2)), [0.75; 0.25]);
+p = [0.5; 0.3; 0.2];
+fun = {@(x) sum((x - p).^4), @(x) 4 * (x - p).^3, @(x, v) 12 * (x - p).^2 .* v};
+[x, info] = dicg.solve(fun, dicg.box(zeros(3, 1), ones(3, 1)));
+assert(info.hessian_products > 0 && max(abs(x - p)) < 1e-4);
+end
+
 function test_oracles_with_and_without_faces_are_told_apart()
 F = dicg.distance([0.5, 0.3, 0.2]);
 P = dicg.oracle(@(c) cheapest(c), 3, 'penalty', true, 'two_level', true, 'upper', 1);

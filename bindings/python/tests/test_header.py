@@ -13,7 +13,7 @@ LETTERS = {"double": "d", "int32_t": "i", "size_t": "n", "uint32_t": "u", "void"
 def letter(declaration):
     if "*" in declaration:
         return "s" if re.fullmatch(r"const char \*\w*", declaration.strip()) else "p"
-    return LETTERS[declaration.split()[0]]
+    return "p" if "_fn " in declaration else LETTERS[declaration.split()[0]]
 
 
 def test_the_signatures_match():

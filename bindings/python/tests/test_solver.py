@@ -1,6 +1,7 @@
 """A solver can be used again, and gives its memory back."""
 
 import copy
+import dataclasses
 import pickle
 import re
 from concurrent.futures import ThreadPoolExecutor
@@ -56,6 +57,32 @@ def test_a_problem_is_updated_in_place():
     assert_allclose(solver.solve().x, [0.3, 0.6, 0.6], atol=1e-8)
 
 
+def test_a_mixture_gives_each_component_its_share():
+    assert_allclose(
+        dicg.minimize(dicg.Mixture(np.eye(2)[[0, 0, 0, 1]]), dicg.Simplex(2)).x, [0.75, 0.25]
+    )
+
+
+def test_products_with_the_hessian_are_asked_for():
+    def fun(x):
+        return np.sum((x - P) ** 4), 4 * (x - P) ** 3
+
+    result = dicg.minimize(
+        fun, dicg.Box(np.zeros(3), np.ones(3)), hessp=lambda x, v: 12 * (x - P) ** 2 * v
+    )
+    assert result.info["hessian_products"] > 0
+    assert_allclose(result.x, P, atol=1e-4)
+    with pytest.raises(TypeError, match="hessp"):
+        dicg.minimize(dicg.Distance(P), dicg.Simplex(3), hessp=fun)
+
+
+def test_a_result_can_be_copied_and_pickled_before_it_is_read():
+    for duplicate in copy.copy, dataclasses.replace, lambda r: pickle.loads(pickle.dumps(r)):
+        result = duplicate(dicg.minimize(dicg.Distance(P), dicg.Simplex(3)))
+        assert_allclose(result.x, P, atol=1e-8)
+        assert result.success and not hasattr(result, "other")
+
+
 def test_oracles_with_and_without_faces_are_told_apart(cheapest):
     penalised = dicg.Oracle(lambda cost: cheapest(cost), 3, upper=1, penalty=True, two_level=True)
     assert_allclose(dicg.minimize(dicg.Distance(P), penalised, method="dyadic").x, P, atol=1e-7)
@@ -95,3 +122,21 @@ def test_ten_thousand_solves_do_not_grow_memory(distance_to):
     before = resident_after(200)
     # A leak of the smallest block in each round, 32 bytes, would exceed this.
     assert resident_after(10_000) - before < 300_000
+
+
+def test_a_large_borrowed_matrix_is_checked_where_it_is_read():
+    def refusal(objective):
+        with pytest.raises(dicg.Error) as caught:
+            dicg.minimize(objective(), dicg.Simplex(300))
+        return str(caught.value)
+
+    Q = np.eye(300)
+    Q[5, 9] = np.nan
+    assert "row 5, column 9" in refusal(lambda: dicg.LeastSquares(Q, np.ones(300), copy=False))
+    assert "row 5, column 9" in refusal(lambda: dicg.Mixture(Q, copy=False))
+    assert "row 5, column 9" in refusal(lambda: dicg.Quadratic(Q, copy=False))
+    Q[5, 9] = 0.1
+    assert "not symmetric" in refusal(lambda: dicg.Quadratic(Q, copy=False))
+    assert "not symmetric" in refusal(lambda: dicg.Quadratic(np.triu(Q + 1e-3), copy=False))
+    Q[5, 9] = Q[9, 5] = 2
+    assert "not convex" in refusal(lambda: dicg.Quadratic(Q, copy=False))

@@ -6,7 +6,6 @@
 use super::metric::{Metric, Secant};
 use super::quasi_newton::Place;
 use crate::error::Result;
-use crate::face::model::Model;
 use crate::kernel::bounded::Bounds;
 use crate::kernel::{dense, memory};
 use crate::quadratic::program::Quality;
@@ -65,7 +64,7 @@ impl LearntModel {
     pub(super) async fn step(&mut self, run: &mut Run) -> Flow<Option<bool>> {
         let domain = run.vertices.domain_mut();
         if domain.model.is_none() {
-            domain.model = Some(Box::new(Model::new(&domain.layout, None)?));
+            domain.model = Some(domain.new_model(None)?);
         }
         if domain
             .model
@@ -74,15 +73,15 @@ impl LearntModel {
         {
             return Ok(None);
         }
-        let (place, Some(model)) = (Place::at(&domain.layout, &run.walk.gate), &mut domain.model)
-        else {
+        let place = Place::at(&domain.layout, &run.walk.gate);
+        let (Some(model), Some(pricing)) = (&mut domain.model, &mut domain.pricing) else {
             return Ok(None);
         };
         self.describe(place);
         let pairs = self.pairs.iter().map(|[step, change]| [&step[..], &change[..]]);
         model.program.set_curvature(|i| self.curvature[i], pairs)?;
         let bounds = Bounds { lower: &self.bounds[0], upper: &self.bounds[1] };
-        let quality = model.minimise(place.layout, bounds, [place.z, place.cost])?;
+        let quality = model.minimise((place.layout, pricing), bounds, [place.z, place.cost])?;
         run.price(Evidence::Learnt).await?;
         let mut pair = [memory::copied(run.point().z())?, memory::copied(run.point().cost())?];
         let moved = quality != Quality::None && run.step_to_target(f64::INFINITY).await?.moved();

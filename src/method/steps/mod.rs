@@ -1,21 +1,25 @@
 //! The steps that do the default method's work, and the choice between them: in the tangent space
 //! where the equalities are known, and otherwise from the face oracle alone.
 
+mod candidates;
 mod conjugates;
 mod drop_chain;
 mod learnt_model;
 mod metric;
 mod newton;
+mod projection;
 pub(super) mod quasi_newton;
 mod secants;
+mod second_order;
+mod working_set;
 
 use crate::linear::FEW_ROWS;
 use crate::run::{Flow, Run};
 use conjugates::Conjugates;
 use drop_chain::DropChain;
 use learnt_model::LearntModel;
-use newton::Newton;
 use quasi_newton::{Place, QuasiNewton};
+use second_order::SecondOrder;
 
 /// Where the oracle costs more than a tangent step, the gap is measured at least this often,
 const STEPS_PER_GAP: u64 = 8;
@@ -26,7 +30,7 @@ const NEARLY_THERE: f64 = 10.0;
 pub(super) struct FastSteps {
     conjugates: Conjugates,
     chain: DropChain,
-    newton: Newton,
+    second_order: SecondOrder,
     learnt: Option<Box<LearntModel>>,
     tangent: Option<Box<QuasiNewton>>,
     /// At the last measured gap: its ratio to the tangent step's residual, and the steps since.
@@ -37,7 +41,7 @@ pub(super) struct FastSteps {
 impl FastSteps {
     /// One step over the whole polytope.
     pub(super) async fn anywhere(&mut self, run: &mut Run) -> Flow {
-        if run.layout().is_general() && self.model_step(run).await? {
+        if self.second_order.step(run).await? || self.learnt_step(run).await? {
             return Ok(());
         }
         if run.layout().knows_equalities() && self.tangent_step(run).await? {
@@ -62,18 +66,20 @@ impl FastSteps {
         self.conjugates.clear();
     }
 
+    pub(super) fn see_new_limits(&mut self) {
+        self.interrupt();
+        self.second_order.see_new_limits();
+    }
+
     /// For a new linear term, bounds or sides.
     pub(super) fn restarted(mut self) -> Self {
-        self.newton.restart();
+        self.second_order.restart();
         self
     }
 
     /// Returns whether it took a step.
-    async fn model_step(&mut self, run: &mut Run) -> Flow<bool> {
-        if self.newton.step(run).await? {
-            return Ok(true);
-        }
-        if run.layout().equalities() <= FEW_ROWS {
+    async fn learnt_step(&mut self, run: &mut Run) -> Flow<bool> {
+        if !run.layout().is_general() || run.layout().equalities() <= FEW_ROWS {
             return Ok(false);
         }
         let learnt = match &mut self.learnt {

@@ -1,7 +1,7 @@
-//! The step to the minimiser of a built-in quadratic over the whole set, where rows are general.
+//! The step to the minimiser of a built-in quadratic over the whole set, by sparse factorisations.
 
 use crate::error::Result;
-use crate::face::{layout::Layout, model::Model};
+use crate::face::{domain::Domain, model::Model};
 use crate::linear::FEW_ROWS;
 use crate::objective::hessian::Hessian;
 use crate::polytope::lift::Lift;
@@ -10,8 +10,8 @@ use crate::run::{Flow, Run, priced::Evidence};
 
 /// An interior-point solve takes about this many factorisations,
 const FACTORISATIONS: f64 = 15.0;
-/// and steps that know no Hessian about this many of themselves.
-const OTHER_STEPS: f64 = 300.0;
+/// and steps that know no Hessian about this many of themselves: among general rows, and elsewhere.
+const OTHER_STEPS: [f64; 2] = [300.0, 50.0];
 /// The first step arrives, and others make up for the digits that a far start has cost.
 const MAX_STEPS: u32 = 4;
 
@@ -31,6 +31,11 @@ impl Newton {
         self.steps = 0;
     }
 
+    /// Whether its model is ready, and only waits to be worth using.
+    pub(super) fn is_awaited(&self) -> bool {
+        self.spare.is_some()
+    }
+
     /// Returns whether it took a step. A solve that it completes ends at the next call.
     pub(super) async fn step(&mut self, run: &mut Run) -> Flow<bool> {
         if self.steps > MAX_STEPS || run.settings().convex == 0.0 || !self.is_due(run)? {
@@ -42,9 +47,11 @@ impl Newton {
             return Ok(false);
         }
         let (point, domain) = (run.walk.gate.point(), run.vertices.domain_mut());
-        let Some(model) = &mut domain.model else { return Ok(false) };
+        let (Some(model), Some(pricing)) = (&mut domain.model, &mut domain.pricing) else {
+            return Ok(false);
+        };
         let at = [point.z(), point.cost()];
-        match model.minimise(&domain.layout, domain.layout.bounds(), at)? {
+        match model.minimise((&domain.layout, pricing), domain.layout.bounds(), at)? {
             Quality::None => self.steps = u32::MAX,
             quality => {
                 run.step_to_target(1.0).await?;
@@ -61,7 +68,8 @@ impl Newton {
             return Ok(true);
         }
         self.waited += 1.0;
-        let is_due = |worth: f64| worth <= OTHER_STEPS || worth <= self.waited;
+        let expected = OTHER_STEPS[usize::from(!run.layout().is_general())];
+        let is_due = |worth: f64| worth <= expected || worth <= self.waited;
         if self.worth.is_some_and(|worth| !is_due(worth)) {
             return Ok(false);
         }
@@ -74,7 +82,7 @@ impl Newton {
             return Ok(false);
         };
         if self.spare.is_none() {
-            let (worth, spare) = appraise(layout, hessian, is_due)?;
+            let (worth, spare) = appraise(run.vertices.domain_mut(), hessian, is_due)?;
             (self.worth, self.spare) = (Some(worth), spare);
         }
         let is_due = self.worth.is_some_and(is_due);
@@ -88,10 +96,11 @@ impl Newton {
 /// How many other steps the model is worth. It is built to find that out if the least that it can
 /// be worth `is_due`.
 fn appraise(
-    layout: &Layout,
+    domain: &mut Domain,
     hessian: Hessian,
     is_due: impl Fn(f64) -> bool,
 ) -> Result<(f64, Option<Box<Model>>)> {
+    let layout = &domain.layout;
     let (costs, rows) = (hessian.costs()?, layout.equalities());
     // Besides its product, another step makes some dozens of passes, and factorises many rows.
     let factorising = if rows > FEW_ROWS { (rows as f64).powi(3) / 48.0 } else { 0.0 };
@@ -101,7 +110,7 @@ fn appraise(
     if !is_due(least) {
         return Ok((least, None));
     }
-    let model = Box::new(Model::new(layout, Some(hessian.triangle()?.lines()))?);
+    let model = domain.new_model(Some(hessian.triangle()?.lines()))?;
     Ok(match model.program.is_affordable() {
         true => (FACTORISATIONS * model.program.work() / other, Some(model)),
         false => (f64::INFINITY, None),

@@ -7,9 +7,9 @@ use super::start::{Basis, MOST_LEEWAY, defeated};
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::kernel::alarm::Alarm;
 use crate::kernel::compressed::Compressed;
-use crate::kernel::memory;
 use crate::kernel::precision::ROUNDING;
 use crate::kernel::wide::Wide;
+use crate::kernel::{bounded::Bounds, dense, memory};
 use crate::linear::FEW_ROWS;
 use crate::linear::simplex::{engine, solve::End, state::Simplex};
 use crate::polytope::constraints::Constraints;
@@ -26,6 +26,12 @@ const CHANGE_WEIGHT: f64 = 1e9;
 /// rounded. Changing it counts `ROUND_WEIGHT` times more.
 const ROUND_BITS: u32 = 40;
 const ROUND_WEIGHT: f64 = 1e3;
+
+/// This many variables for each row usually make up the totals. Where there are over twice as many, the
+/// rest are first left nearest 0, which is quicker and gives steps a small face to begin on.
+const ENOUGH: usize = 6;
+/// That must not take terms of over this many times the largest total.
+const MOST_TERMS: f64 = 100.0;
 
 /// Nobody can stop a constructor, so its last resort has this long.
 const MOST_SECONDS: f64 = 10.0;
@@ -63,12 +69,21 @@ fn from_inside(stated: &Constraints, form: &Form, alarm: &Alarm) -> Result<Optio
     if rows_at(form, &start)?.iter().zip(&form.totals).all(holds) {
         return Ok(Some(start));
     }
-    let mut program = Quadratic::new(form.columns.lines(), None)?;
-    program.listen(alarm);
-    program.weigh(|j| if j < form.n { 1.0 } else { SLACK_WEIGHT });
-    program.pose(Problem { totals: &form.totals, bounds, cost: &origin, centre: &origin });
-    if program.is_affordable() && program.solve_far()? != Quality::None {
-        program.point(bounds, &mut point);
+    let spacing = form.n / (ENOUGH * form.totals.len());
+    if spacing >= 2 {
+        let is_used = |j: usize| {
+            j >= form.n
+                || start[j] != 0.0
+                || dense::irregular(j as u64).abs() * (spacing as f64) < 1.0
+        };
+        let most = MOST_TERMS * dense::max_abs(&form.totals);
+        if let Some(point) = shortest(form, is_used, alarm)?
+            && rows_at(form, &point)?.iter().all(|row| row.1 <= most)
+        {
+            return Ok(Some(point));
+        }
+    }
+    if let Some(point) = shortest(form, |_| true, alarm)? {
         return Ok(Some(point));
     }
     let weight = |i: usize| if is_round(form.totals[i]) { ROUND_WEIGHT } else { 1.0 };
@@ -77,6 +92,37 @@ fn from_inside(stated: &Constraints, form: &Form, alarm: &Alarm) -> Result<Optio
     };
     let (i, miss) = worst_row(stated, form, &point)?;
     if miss > stated.rounding_at(i, &point) { refuse(i, miss) } else { Ok(Some(point)) }
+}
+
+/// The point of least length that is 0 but in the coordinates that are used.
+fn shortest(
+    form: &Form,
+    is_used: impl Fn(usize) -> bool,
+    alarm: &Alarm,
+) -> Result<Option<Vec<f64>>> {
+    let (mut used, mut columns) =
+        (memory::collected(0..form.lower.len())?, Compressed::empty(form.totals.len())?);
+    used.retain(|&j| is_used(j));
+    let is_whole = used.len() == form.lower.len();
+    used.iter()
+        .filter(|_| !is_whole)
+        .try_for_each(|&j| columns.push(form.columns.lines().line(j)))?;
+    let mut program =
+        Quadratic::new(if is_whole { form.columns.lines() } else { columns.lines() }, None)?;
+    let [lower, upper] =
+        [&form.lower, &form.upper].map(|ends| memory::collected(used.iter().map(|&j| ends[j])));
+    let (bounds, mut found) =
+        (Bounds { lower: &lower?, upper: &upper? }, memory::zeros(used.len())?);
+    program.listen(alarm);
+    program.weigh(|k| if used[k] < form.n { 1.0 } else { SLACK_WEIGHT });
+    program.pose(Problem { totals: &form.totals, bounds, cost: &found, centre: &found });
+    if !program.is_affordable() || program.solve_far()? == Quality::None {
+        return Ok(None);
+    }
+    program.point(bounds, &mut found);
+    let mut point = memory::zeros(form.lower.len())?;
+    used.iter().zip(found).for_each(|(&j, value)| point[j] = value);
+    Ok(Some(point))
 }
 
 fn given_up(error: Error) -> Error {

@@ -19,7 +19,7 @@ fn verdict(set: &Polytope, products: u64, entry: impl Fn(usize, usize) -> f64) -
     let verdicts = [Matrix::dense(array), sparse].map(|matrix| {
         let objective = Objective::quadratic(&matrix.unwrap(), &vec![0.0; n]).unwrap();
         [products, 0].map(|products| {
-            let outcome = require_convexity(&layout, &objective, products);
+            let outcome = require_convexity(&layout, &objective, &[], products);
             outcome.map_err(|error| assert_eq!(error.kind(), ErrorKind::NotConvex)).ok()
         })
     });
@@ -118,7 +118,7 @@ fn a_verdict_is_not_carried_to_another_set() {
     let matrix = Matrix::dense(Array2::from_shape_fn((5, 5), |(i, j)| dented(5, -1.0)(i, j)));
     let objective = Objective::quadratic(&matrix.unwrap(), &[0.0; 5]).unwrap();
     for (set, is_convex) in [(simplex(5), true), (cube(5), false), (simplex(5), true)] {
-        let outcome = require_convexity(&Layout::new(&set).unwrap(), &objective, 0);
+        let outcome = require_convexity(&Layout::new(&set).unwrap(), &objective, &[], 0);
         assert_eq!(outcome.is_ok(), is_convex);
     }
 }

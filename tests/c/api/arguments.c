@@ -146,6 +146,7 @@ static void objectives(void) {
     OK(dicg_matrix_dense(3, 3, DICG_ORDER_ROWS, identity, &matrix));
     SPOIL_EACH(dicg_objective_quadratic_matrix(P(matrix), LENGTH(3), OPTIONAL(ones), P(made)));
     SPOIL_EACH(dicg_objective_least_squares(P(matrix), LENGTH(3), ARRAY(ones), NUMBER(1), P(made)));
+    SPOIL_EACH(dicg_objective_mixture(P(matrix), P(made)));
     SPOIL_EACH(dicg_objective_logistic(P(matrix), LENGTH(3), ARRAY(ones), NUMBER(1), P(made)));
     dicg_matrix_free(matrix);
 
@@ -173,6 +174,10 @@ static void solvers(void) {
     SPOIL_EACH(dicg_solver_solve(P(solver)));
     SPOIL_EACH(dicg_solver_solution(P(solver), LENGTH(3), P(out.x)));
     SPOIL_EACH(dicg_solver_gradient(P(solver), LENGTH(3), P(out.x)));
+    double results[2], slope[3];
+    SPOIL_EACH(dicg_solver_outcome(P(solver), 2, P(results), LENGTH(3), P(out.x), P(slope)));
+    CHECK(results[0] == result(solver, "value") && results[1] == result(solver, "gap"));
+    CHECK(dicg_solver_outcome(solver, 1000, results, 3, out.x, slope) == DICG_ERROR_INVALID);
     SPOIL_EACH(dicg_solver_get_number(P(solver), P("gap"), P(&out.number)));
     SPOIL_EACH(dicg_solver_vertex(P(solver), INDEX(0), LENGTH(3), P(out.x), P(&out.number)));
     SPOIL_EACH(dicg_solver_hull_weights(P(solver), LENGTH(3), P(out.x)));
@@ -215,6 +220,42 @@ static void spoil_answer(dicg_solver *solver, int32_t question) {
     }
 }
 
+/* The fourth power of the distance from NEAREST, whose Hessian is asked for. */
+static void ask_for_products(void) {
+    dicg_polytope *box = NULL;
+    dicg_objective *plain = NULL, *objective = NULL, *built_in = NULL, *refused = NULL;
+    double x[3], v[3], answer[3], ones[3] = {1, 1, 1}, zeros[3] = {0};
+    OK(dicg_polytope_box(3, zeros, ones, &box));
+    OK(dicg_objective_asked(3, &plain));
+    OK(dicg_objective_distance(3, ones, &built_in));
+    CHECK(dicg_objective_with_hessian(built_in, NULL, NULL, &refused) == DICG_ERROR_UNSUITED);
+    CHECK(dicg_objective_with_hessian(NULL, NULL, NULL, &refused) == DICG_ERROR_INVALID);
+    OK(dicg_objective_with_hessian(plain, NULL, NULL, &objective));
+    dicg_solver *solver = solver_from(box, objective);
+    for (int32_t question; (question = dicg_solver_ask(solver)) >= DICG_ASK_VALUE;) {
+        double value = 0;
+        OK(dicg_solver_asked_point(solver, 3, x));
+        if (question == DICG_ASK_PRODUCT) {
+            SPOIL_EACH(dicg_solver_asked_direction(P(solver), LENGTH(3), P(out.x)));
+            OK(dicg_solver_asked_direction(solver, 3, v));
+            for (int i = 0; i < 3; i++) answer[i] = 12 * pow(x[i] - NEAREST[i], 2) * v[i];
+            SPOIL_EACH(dicg_solver_tell_product(P(solver), LENGTH(3), P(answer)));
+            continue;
+        }
+        CHECK(dicg_solver_asked_direction(solver, 3, v) == DICG_ERROR_INVALID);
+        CHECK(dicg_solver_tell_product(solver, 3, ones) == DICG_ERROR_INVALID);
+        for (int i = 0; i < 3; i++) {
+            value += pow(x[i] - NEAREST[i], 4);
+            answer[i] = 4 * pow(x[i] - NEAREST[i], 3);
+        }
+        OK(dicg_solver_tell_objective(solver, value, 3, answer));
+    }
+    CHECK(result(solver, "hessian_products") > 0 && result(solver, "value") < 1e-16);
+    dicg_solver_free(solver);
+    dicg_objective_free(plain);
+    dicg_objective_free(built_in);
+}
+
 static void ask_and_tell(void) {
     dicg_polytope *polytope = NULL;
     dicg_objective *objective = NULL;
@@ -241,6 +282,7 @@ void test_arguments(void) {
     objectives();
     solvers();
     ask_and_tell();
+    ask_for_products();
     SPOIL_EACH(dicg_option_info(INDEX(0), P(out.text), P(out.text + 1), P(out.text + 2)));
     SPOIL_EACH(dicg_result_info(INDEX(0), P(out.text), P(out.text + 1)));
 }

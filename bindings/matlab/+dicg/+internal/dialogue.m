@@ -14,6 +14,10 @@ while true
         case {'value', 'gradient'}
             [value, slope] = evaluate(fun, reshape(subject, shape), strcmp(question, 'gradient'));
             dicg_gateway('tell_objective', token, value, slope);
+        case 'product'
+            product = fun{3}(reshape(subject, shape), reshape(detail, shape));
+            product = dicg.internal.numbers('the Hessian''s product', product, shape);
+            dicg_gateway('tell_product', token, product);
         case 'vertex'
             vertex = find_vertex(oracles([oracles.first] == first), subject, detail);
             dicg_gateway('tell_vertex', token, vertex);

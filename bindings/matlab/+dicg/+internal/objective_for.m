@@ -8,11 +8,15 @@ if isa(fun, 'dicg.Objective')
     end
     return
 end
-if iscell(fun) && numel(fun) == 2
+if iscell(fun) && any(numel(fun) == [2, 3])
     dicg.internal.require_function('the objective', fun{1});
     dicg.internal.require_function('the gradient', fun{2});
 else
     dicg.internal.require_function('the objective', fun);
 end
 made = dicg.internal.create('asked', prod(shape));
+if iscell(fun) && numel(fun) == 3
+    dicg.internal.require_function('the Hessian''s product', fun{3});
+    made = dicg.internal.create('with_hessian', made.token);
+end
 end

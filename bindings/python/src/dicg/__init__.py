@@ -6,7 +6,7 @@ array([0.5, 0.5])
 """
 
 from ._library import Error, Status, c
-from ._objectives import Distance, LeastSquares, Logistic, Objective, Quadratic
+from ._objectives import Distance, LeastSquares, Logistic, Mixture, Objective, Quadratic
 from ._polytopes import (
     Birkhoff,
     Box,
@@ -46,6 +46,7 @@ __all__ = [
     "LeastSquares",
     "Logistic",
     "Matching",
+    "Mixture",
     "Objective",
     "Oracle",
     "Paths",

@@ -14,6 +14,10 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.uintp]
 Shape = tuple[int, ...]
 
+_DOUBLE = np.dtype(np.float64)
+# Up to this many bytes, a copy costs less than taking an array's address.
+_SHORT = 16384
+
 
 class Sparse(Protocol):
     """A SciPy sparse array or matrix, known by its methods so that SciPy stays optional."""
@@ -32,6 +36,8 @@ def size(name: str, value: int) -> int:
 def real(name: str, values: object) -> Floats:
     """Doubles in any layout, copied only if they must be."""
     array = np.asarray(values)
+    if array.dtype is _DOUBLE and array.flags.aligned:
+        return array
     if array.dtype.kind not in "fiub":
         found = array.dtype if array.ndim or array.dtype != object else type(values).__name__
         raise TypeError(f"{name} must hold real numbers, not {found}")
@@ -41,10 +47,17 @@ def real(name: str, values: object) -> Floats:
 def number(name: str, value: object) -> float:
     if isinstance(value, float):
         return value
+    if type(value) is int and abs(value) <= sys.maxsize:
+        return float(value)
     array = real(name, value)
     if array.size != 1:
         raise Error(f"{name} must be one number, but has shape {array.shape}")
     return float(array.item())
+
+
+def lent(array: NDArray[Any]) -> Any:
+    """A pointer to the entries of a contiguous array, for a call that only reads them."""
+    return array.tobytes() if array.nbytes <= _SHORT else array.ctypes
 
 
 def flat_shape(shape: Shape) -> Shape:
@@ -62,14 +75,15 @@ def require_fit(name: str, given: Shape, shape: Shape) -> None:
 def vector(name: str, values: object, shape: Shape | None = None) -> Floats:
     """Contiguous doubles, row by row: those of this shape, or else of a vector of any length."""
     array = real(name, values)
-    require_fit(name, array.shape, (array.size,) if shape is None else shape)
+    if array.shape != shape:
+        require_fit(name, array.shape, (array.size,) if shape is None else shape)
     return array.ravel()
 
 
 def bound(name: str, values: ArrayLike, shape: Shape) -> Floats:
     """As `vector`, but one number stands for all."""
     array = real(name, values)
-    return np.full(math.prod(shape), array) if array.ndim == 0 else vector(name, array, shape)
+    return array.repeat(math.prod(shape)) if array.ndim == 0 else vector(name, array, shape)
 
 
 def indices(name: str, values: ArrayLike, count: int | None = None) -> Indices:

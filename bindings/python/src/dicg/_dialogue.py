@@ -9,12 +9,9 @@ import numpy as np
 
 from . import _library
 from ._arrays import Floats, number, vector
-from ._library import SolverHandle, Status, c
+from ._library import SolverHandle, c
 from ._polytopes import Polytope
 from ._report import Progress
-
-# Python notices Ctrl-C only between calls to the library, so a long solve pauses this often.
-_INTERRUPT_SECONDS = 0.1
 
 
 class Dialogue:
@@ -24,36 +21,27 @@ class Dialogue:
         self,
         solver: SolverHandle,
         polytope: Polytope,
-        fun: Any,
-        jac: Callable[[Floats], Any] | None,
+        functions: tuple[Any, Any, Any],
         callback: Callable[[Progress], object] | None,
         log: Callable[[str], object],
     ) -> None:
         self._solver, self._polytope = solver, polytope
-        self._fun, self._jac, self._callback, self._log = fun, jac, callback, log
+        (self._fun, self._jac, self._hessp), self._callback, self._log = functions, callback, log
         # Taking an array's address costs more than copying a short one, so it is taken once.
         self._buffer = np.empty(polytope._size)
         self._address = self._buffer.ctypes.data
 
-    def run(self) -> Status:
-        solver, ask = self._solver, c.solver_ask
-        pause = _INTERRUPT_SECONDS if self._callback is None else 0.0
-        c.solver_set_number(solver, b"ask_progress", pause)
-        c.solver_set_number(solver, b"ask_log", 1.0)
-        try:
-            while (question := ask(solver)) >= _library.ASK_VALUE:
-                if question <= _library.ASK_GRADIENT:
-                    self._evaluate(question == _library.ASK_GRADIENT)
-                elif question == _library.ASK_VERTEX:
-                    self._find_vertex()
-                elif question == _library.ASK_PROGRESS:
-                    self._show_progress()
-                elif question == _library.ASK_LOG:
-                    self._show_line()
-        except BaseException:
-            c.solver_cancel(solver)
-            raise
-        return Status(question)
+    def answer(self, question: int) -> None:
+        if question <= _library.ASK_GRADIENT:
+            self._evaluate(question == _library.ASK_GRADIENT)
+        elif question == _library.ASK_PRODUCT:
+            self._multiply()
+        elif question == _library.ASK_VERTEX:
+            self._find_vertex()
+        elif question == _library.ASK_PROGRESS:
+            self._show_progress()
+        elif question == _library.ASK_LOG:
+            self._show_line()
 
     def _point(self) -> Floats:
         """A fresh array, which the caller may keep or change."""
@@ -78,6 +66,13 @@ class Dialogue:
                 gradient = self._jac(self._point())
             self._buffer[:] = vector("the gradient", gradient, self._polytope._shape)
         c.solver_tell_objective(self._solver, value, self._buffer.size, self._address)
+
+    def _multiply(self) -> None:
+        x, shape = self._point(), self._polytope._shape
+        c.solver_asked_direction(self._solver, self._buffer.size, self._address)
+        product = self._hessp(x, self._buffer.reshape(shape).copy())
+        self._buffer[:] = vector("the Hessian's product", product, shape)
+        c.solver_tell_product(self._solver, self._buffer.size, self._address)
 
     def _find_vertex(self) -> None:
         offset, n, on_face = ctypes.c_size_t(), ctypes.c_size_t(), ctypes.c_int32()

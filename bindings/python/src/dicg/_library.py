@@ -42,7 +42,7 @@ class Error(Exception):
         self.status = status
 
 
-ASK_VALUE, ASK_GRADIENT, ASK_VERTEX, ASK_PROGRESS, ASK_LOG = range(100, 105)
+ASK_VALUE, ASK_GRADIENT, ASK_VERTEX, ASK_PROGRESS, ASK_LOG, ASK_PRODUCT = range(100, 106)
 ORACLE_FACES, ORACLE_TWO_LEVEL, ORACLE_PENALTY = 1, 2, 4
 ORDER_ROWS, ORDER_COLUMNS = 0, 1
 
@@ -96,8 +96,10 @@ SIGNATURES = {
     "objective_quadratic_matrix": "ipnpp",
     "objective_least_squares": "ipnpdp",
     "objective_logistic": "ipnpdp",
+    "objective_mixture": "ipp",
     "objective_distance": "inpp",
     "objective_with_linear": "ipnpp",
+    "objective_with_hessian": "ipppp",
     "objective_free": "vp",
     "solver_new": "ippp",
     "solver_set_text": "ipss",
@@ -109,25 +111,32 @@ SIGNATURES = {
     "solver_solution": "ipnp",
     "solver_gradient": "ipnp",
     "solver_get_number": "ipsp",
+    "solver_outcome": "ipnpnpp",
     "solver_vertex": "ipnnpp",
     "solver_hull_weights": "ipnp",
     "solver_multipliers": "ipnpnp",
     "solver_free": "vp",
     "solver_ask": "ip",
     "solver_asked_point": "ipnp",
+    "solver_asked_direction": "ipnp",
     "solver_asked_factor": "ipppp",
     "solver_asked_cost": "ipnpp",
     "solver_asked_progress": "ippppp",
     "solver_asked_line": "ipp",
     "solver_tell_objective": "ipdnp",
+    "solver_tell_product": "ipnp",
     "solver_tell_vertex": "ipnp",
     "solver_cancel": "ip",
 }
 
 
+def failure(status: int) -> Error:
+    return Error(c.last_error().decode(), Status(status))
+
+
 def _checked(status: Any, *_: Any) -> Any:
     if status < 0:
-        raise Error(c.last_error().decode(), Status(status))
+        raise failure(status)
     return status
 
 
@@ -150,8 +159,22 @@ class _Library:
         return bound
 
 
+class _Unchecked(_Library):
+    """The same at half the cost of a call, for those that each small solve makes.
+
+    The caller looks at the status. Arguments must be ctypes objects or bytes: a plain number would
+    be passed as an int.
+    """
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        function: Callable[..., Any] = self._shared["dicg_" + name]
+        setattr(self, name, function)
+        return function
+
+
 # One name serves every platform, whose loaders go by the content.
-c = _Library(os.environ.get("DICG_LIBRARY") or str(Path(__file__).with_name("libdicg.bin")))
+_PATH = os.environ.get("DICG_LIBRARY") or str(Path(__file__).with_name("libdicg.bin"))
+c, unchecked = _Library(_PATH), _Unchecked(_PATH)
 
 _H = TypeVar("_H", bound="Handle")
 
@@ -176,16 +199,16 @@ class Handle(ctypes.c_void_p):
 
 
 class PolytopeHandle(Handle):
-    _free = c.polytope_free
+    _free = unchecked.polytope_free
 
 
 class MatrixHandle(Handle):
-    _free = c.matrix_free
+    _free = unchecked.matrix_free
 
 
 class ObjectiveHandle(Handle):
-    _free = c.objective_free
+    _free = unchecked.objective_free
 
 
 class SolverHandle(Handle):
-    _free = c.solver_free
+    _free = unchecked.solver_free

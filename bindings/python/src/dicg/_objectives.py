@@ -1,11 +1,20 @@
 """The built-in objectives. They act on a matrix variable as on `x.ravel()`."""
 
+from ctypes import byref, c_size_t
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ._arrays import Shape, Sparse, compressed, flat_shape, number, real, table, vector
-from ._library import ORDER_COLUMNS, ORDER_ROWS, MatrixHandle, ObjectiveHandle, c
+from ._arrays import Shape, Sparse, compressed, flat_shape, lent, number, real, table, vector
+from ._library import (
+    ORDER_COLUMNS,
+    ORDER_ROWS,
+    MatrixHandle,
+    ObjectiveHandle,
+    c,
+    failure,
+    unchecked,
+)
 
 
 class _Matrix:
@@ -24,7 +33,7 @@ class _Matrix:
             constructor = c.matrix_dense if copy else c.matrix_dense_borrowed
         self.rows, self.columns = given.shape
         order = ORDER_ROWS if by_rows else ORDER_COLUMNS
-        pointers = (array.ctypes for array in arrays)
+        pointers = [lent(array) if copy else array.ctypes for array in arrays]
         self.handle = MatrixHandle.of(constructor, self.rows, self.columns, order, *pointers)
         self.borrowed = () if copy else arrays
 
@@ -39,18 +48,21 @@ class Objective:
     def with_linear(self, linear: ArrayLike) -> "Objective":
         """This objective with the term `linear @ x` in place of any it had, sharing its matrix."""
         other = object.__new__(type(self))
-        vars(other).update(vars(self))
+        other.__dict__ = self.__dict__.copy()
         other._set_linear(linear)
         return other
 
     def _set_linear(self, linear: ArrayLike | None) -> None:
         if linear is not None:
-            array = real("the linear term", linear)
-            self._shape = max(self._shape, flat_shape(array.shape), key=len)
-            terms = vector("the linear term", array, self._shape)
-            self._handle = ObjectiveHandle.of(
-                c.objective_with_linear, self._handle, terms.size, terms.ctypes
-            )
+            terms = real("the linear term", linear)
+            if terms.shape != self._shape or terms.ndim != 1:
+                self._shape = max(self._shape, flat_shape(terms.shape), key=len)
+                terms = vector("the linear term", terms, self._shape)
+            new, count = ObjectiveHandle(), c_size_t(terms.size)
+            entries = lent(terms.ravel())
+            if status := unchecked.objective_with_linear(self._handle, count, entries, byref(new)):
+                raise failure(status)
+            self._handle = new
 
     def _build(self, constructor: Any, matrix: _Matrix, *arguments: object) -> None:
         self._handle = ObjectiveHandle.of(constructor, matrix.handle, *arguments)
@@ -93,7 +105,7 @@ class LeastSquares(Objective):
         matrix = _Matrix("A", A, copy)
         target = vector("b", b, (matrix.rows,))
         ridge = number("ridge", ridge)
-        self._build(c.objective_least_squares, matrix, matrix.rows, target.ctypes, ridge)
+        self._build(c.objective_least_squares, matrix, matrix.rows, lent(target), ridge)
         self._set_linear(linear)
 
 
@@ -114,7 +126,21 @@ class Logistic(Objective):
     ) -> None:
         matrix = _Matrix("A", A, copy)
         signs = vector("labels", labels, (matrix.rows,))
-        self._build(c.objective_logistic, matrix, matrix.rows, signs.ctypes, number("ridge", ridge))
+        self._build(c.objective_logistic, matrix, matrix.rows, lent(signs), number("ridge", ridge))
+        self._set_linear(linear)
+
+
+class Mixture(Objective):
+    """`-mean(log(L @ x)) + linear @ x`, and infinity unless `L @ x` is positive.
+
+    A row of L may hold one sample's likelihood under each component, or one period's gross returns.
+    `copy` is as for Quadratic.
+    """
+
+    def __init__(
+        self, L: ArrayLike | Sparse, *, linear: ArrayLike | None = None, copy: bool = True
+    ) -> None:
+        self._build(c.objective_mixture, _Matrix("L", L, copy))
         self._set_linear(linear)
 
 
@@ -123,5 +149,5 @@ class Distance(Objective):
 
     def __init__(self, point: ArrayLike) -> None:
         array = real("point", point)
-        self._handle = ObjectiveHandle.of(c.objective_distance, array.size, array.ravel().ctypes)
+        self._handle = ObjectiveHandle.of(c.objective_distance, array.size, lent(array.ravel()))
         self._shape = flat_shape(array.shape)

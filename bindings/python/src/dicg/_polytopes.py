@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arrays
-from ._arrays import Floats, Shape, Sparse, bound, indices, number, size, vector
+from ._arrays import Floats, Shape, Sparse, bound, indices, lent, number, size, vector
 from ._library import ORACLE_FACES, ORACLE_PENALTY, ORACLE_TWO_LEVEL, PolytopeHandle, c
 
 
@@ -46,7 +46,7 @@ class Polytope:
     def vertex(self, cost: ArrayLike) -> Floats:
         """A point that minimises the cost. Not for an Oracle, or a product with one."""
         costs, vertex = vector("cost", cost, self._shape), np.empty(self._shape)
-        c.polytope_vertex(self._handle, self._size, costs.ctypes, vertex.ctypes)
+        c.polytope_vertex(self._handle, self._size, lent(costs), vertex.ctypes)
         return vertex
 
     def violation(self, x: ArrayLike) -> float:
@@ -96,7 +96,7 @@ class Box(Polytope):
     def __init__(self, lower: ArrayLike, upper: ArrayLike) -> None:
         shape = _arrays.flat_shape(np.shape(lower) or np.shape(upper))
         low, high = bound("lower", lower, shape), bound("upper", upper, shape)
-        self._build(c.polytope_box, low.size, low.ctypes, high.ctypes, shape=shape)
+        self._build(c.polytope_box, low.size, lent(low), lent(high), shape=shape)
 
 
 class Budget(Polytope):
@@ -113,7 +113,7 @@ class Budget(Polytope):
     ) -> None:
         n, total = size("n", n), number("total", total)
         low, high = bound("lower", lower, (n,)), bound("upper", upper, (n,))
-        self._build(c.polytope_budget, n, low.ctypes, high.ctypes, total, bool(at_most))
+        self._build(c.polytope_budget, n, lent(low), lent(high), total, bool(at_most))
 
 
 class TruncatedSquares(Polytope):
@@ -265,7 +265,7 @@ class Oracle(Polytope):
         low, high = bound("lower", lower, shape), bound("upper", upper, shape)
         chosen = {ORACLE_FACES: faces, ORACLE_PENALTY: penalty, ORACLE_TWO_LEVEL: two_level}
         flags = sum(flag for flag, wanted in chosen.items() if wanted)
-        self._build(c.polytope_asked, low.size, low.ctypes, high.ctypes, flags, shape=shape)
+        self._build(c.polytope_asked, low.size, lent(low), lent(high), flags, shape=shape)
         self._asked = {0: Asked(oracle, self._shape, faces)}
 
 
@@ -306,7 +306,7 @@ def _linear(
         bound("lower", lower, (n,)),
         bound("upper", upper, (n,)),
     )
-    return rows, n, *(array.ctypes for array in (*entries, *limits))
+    return rows, n, *map(lent, (*entries, *limits))
 
 
 def _either(

@@ -3,10 +3,12 @@
 import ctypes
 import dataclasses
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ._arrays import Floats
-from ._library import Status, c
+import numpy as np
+
+from ._arrays import Floats, Shape
+from ._library import SolverHandle, Status, c, failure, unchecked
 
 # The binding drives these, to see Ctrl-C and to print the log.
 RESERVED_OPTIONS = ("ask_progress", "ask_log")
@@ -63,9 +65,72 @@ class Result:
     hull_weights: Floats | None
     info: dict[str, float]
 
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            """Unpacks the fields at first use, since that takes as long as a small solve."""
+            if name.startswith("_") or "_packed" not in self.__dict__:
+                raise AttributeError(f"'Result' object has no attribute {name!r}")
+            self.__dict__.update(_unpacked(*self._packed))
+            self.__dict__.pop("_packed", None)
+            return getattr(self, name)
+
     def __repr__(self) -> str:
         shown = {name: getattr(self, name) for name in ("message", "success", "fun", "gap", "x")}
         shown |= {"nit": self.nit, "nfev": self.nfev, "seconds": f"{self.info['seconds']:.3g}"}
         indent = "\n" + " " * 9
         lines = (f"{name:>7}: " + str(value).replace("\n", indent) for name, value in shown.items())
         return "\n".join(lines)
+
+
+_COUNT = len(RESULT_NAMES)
+_SUCCESSES = Status.CONVERGED, Status.TARGET_REACHED, Status.STATIONARY
+_ENDINGS = {
+    int(status): (c.status_text(status).decode(), status in _SUCCESSES, status)
+    for status in Status
+    if status >= 0
+}
+
+
+def _unpacked(ending: int, numbers: Floats, shape: Shape) -> dict[str, Any]:
+    info = dict(zip(RESULT_NAMES, numbers[:_COUNT].tolist(), strict=True))
+    message, success, status = _ENDINGS[ending]
+    x, jac = numbers[_COUNT:].reshape(2, *shape)
+    return {
+        "message": message,
+        "success": success,
+        "status": status,
+        "fun": info["value"],
+        "gap": info["gap"],
+        "x": x,
+        "jac": jac,
+        "nit": int(info["iterations"]),
+        "nfev": int(info["evaluations"]),
+        "njev": int(info["gradient_evaluations"]),
+        "info": info,
+    }
+
+
+class Reader:
+    """Reads the results of one solver, each in one call with arguments that are made once."""
+
+    def __init__(self, solver: SolverHandle, n: int) -> None:
+        self._buffer = np.empty(_COUNT + 2 * n)
+        first, at, size = (
+            ctypes.c_char.from_buffer(self._buffer.data),
+            ctypes.byref,
+            ctypes.c_size_t,
+        )
+        arrays = at(first, 8 * _COUNT), at(first, 8 * (_COUNT + n))
+        self._arguments = solver, size(_COUNT), at(first), size(n), *arrays
+
+    def result(self, ending: int, shape: Shape, hull_weights: Floats | None) -> Result:
+        if status := unchecked.solver_outcome(*self._arguments):
+            raise failure(status)
+        made = object.__new__(Result)
+        fields = made.__dict__
+        fields["_packed"], fields["hull_weights"] = (
+            (ending, self._buffer.copy(), shape),
+            hull_weights,
+        )
+        return made

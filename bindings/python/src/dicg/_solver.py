@@ -8,28 +8,36 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Floats, Shape, bound, number, require_fit, vector
+from ._arrays import Floats, Shape, bound, lent, number, require_fit, vector
 from ._dialogue import Dialogue
-from ._library import Error, ObjectiveHandle, SolverHandle, Status, c
+from ._library import ASK_VALUE, Error, ObjectiveHandle, SolverHandle, Status, c, failure, unchecked
 from ._objectives import Objective
 from ._polytopes import Polytope
-from ._report import RESERVED_OPTIONS, RESULT_NAMES, Progress, Result
+from ._report import RESERVED_OPTIONS, Progress, Reader, Result
 
 Function = Callable[[Floats], Any]
+Product = Callable[[Floats, Floats], Any]
+
+# Python notices Ctrl-C only between calls to the library, so a long solve pauses this often.
+_INTERRUPT_SECONDS = 0.1
 
 
 class _Turn:
     """Refuses a second user at once. The library cannot: between questions it looks idle."""
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
+    def __init__(self, lock: "threading.Lock") -> None:
+        self._lock = lock
 
     def __enter__(self) -> None:
-        if not self._lock.acquire(blocking=False):
-            raise Error("the solver is busy with another call", Status.ERROR_BUSY)
+        if not self._lock.acquire(False):
+            raise _busy()
 
     def __exit__(self, *_: object) -> None:
         self._lock.release()
+
+
+def _busy() -> Error:
+    return Error("the solver is busy with another call", Status.ERROR_BUSY)
 
 
 class Solver:
@@ -45,20 +53,40 @@ class Solver:
         polytope: Polytope,
         *,
         jac: Function | None = None,
+        hessp: Product | None = None,
         **options: float | str,
     ) -> None:
         if not isinstance(polytope, Polytope):
             raise TypeError(f"polytope must be a Polytope, not {type(polytope).__name__}")
-        self._polytope, self._turn = polytope, _Turn()
-        self._handle = SolverHandle.of(c.solver_new, polytope._handle, self._objective(fun, jac))
-        self._fun, self._jac = fun, jac
+        # The calls of each small solve take the lock themselves, which is quicker than a _Turn.
+        self._polytope, self._lock = polytope, threading.Lock()
+        self._handle = SolverHandle.of(
+            c.solver_new, polytope._handle, self._objective(fun, jac, hessp)
+        )
+        self._functions = fun, jac, hessp
+        self._reader = Reader(self._handle, polytope._size)
+        # The numbers that options are known to have.
+        self._options: dict[str, float] = {}
+        self._set_number("ask_log", 1.0)
         self._set_options(options)
 
-    def set_objective(self, fun: Objective | Function, *, jac: Function | None = None) -> None:
+    def set_objective(
+        self,
+        fun: Objective | Function,
+        *,
+        jac: Function | None = None,
+        hessp: Product | None = None,
+    ) -> None:
         """Replaces the objective. The next solve starts from the present point."""
-        with self._turn:
-            c.solver_set_objective(self._handle, self._objective(fun, jac))
-            self._fun, self._jac = fun, jac
+        objective = self._objective(fun, jac, hessp)
+        if not self._lock.acquire(False):
+            raise _busy()
+        try:
+            if status := unchecked.solver_set_objective(self._handle, objective):
+                raise failure(status)
+            self._functions = fun, jac, hessp
+        finally:
+            self._lock.release()
 
     def update(
         self,
@@ -75,9 +103,9 @@ class Solver:
         """
 
         def read(name: str, values: ArrayLike | None, shape: Shape) -> Any:
-            return None if values is None else bound(name, values, shape).ctypes
+            return None if values is None else lent(bound(name, values, shape))
 
-        with self._turn:
+        with _Turn(self._lock):
             rows, shape = int(self._number("rows")), self._polytope._shape
             sides = read("row_lower", row_lower, (rows,)), read("row_upper", row_upper, (rows,))
             bounds = read("lower", lower, shape), read("upper", upper, shape)
@@ -93,23 +121,50 @@ class Solver:
         **options: float | str,
     ) -> Result:
         """Minimises from x0, or else from the present point. The options stay set."""
-        with self._turn:
+        return self._solve(x0, callback, log, options)
+
+    def _solve(
+        self,
+        x0: ArrayLike | None,
+        callback: Callable[[Progress], object] | None,
+        log: Callable[[str], object],
+        options: dict[str, float | str],
+    ) -> Result:
+        solver, polytope, dialogue = self._handle, self._polytope, None
+        if not self._lock.acquire(False):
+            raise _busy()
+        try:
             self._set_options(options)
             if x0 is not None:
-                start = vector("x0", x0, self._polytope._shape)
-                c.solver_set_start(self._handle, start.size, start.ctypes)
-            dialogue = Dialogue(self._handle, self._polytope, self._fun, self._jac, callback, log)
-            return self._result(dialogue.run())
+                start = vector("x0", x0, polytope._shape)
+                c.solver_set_start(solver, start.size, lent(start))
+            pause = _INTERRUPT_SECONDS if callback is None else 0.0
+            if self._options.get("ask_progress") != pause:
+                self._set_number("ask_progress", pause)
+            while (status := unchecked.solver_ask(solver)) >= ASK_VALUE:
+                if dialogue is None:
+                    dialogue = Dialogue(solver, polytope, self._functions, callback, log)
+                dialogue.answer(status)
+            if status < 0:
+                raise failure(status)
+            points = polytope._hull_points
+            weights = self._read(c.solver_hull_weights, (points,)) if points else None
+            return self._reader.result(status, polytope._shape, weights)
+        except BaseException:
+            c.solver_cancel(solver)
+            raise
+        finally:
+            self._lock.release()
 
     @property
     def x(self) -> Floats:
         """The present point."""
-        with self._turn:
+        with _Turn(self._lock):
             return self._read(c.solver_solution, self._polytope._shape)
 
     def vertices(self) -> tuple[Floats, Floats]:
         """After `away` or `corrective`: the stored vertices, along axis 0, and their weights."""
-        with self._turn:
+        with _Turn(self._lock):
             count, n = int(self._number("vertices")), self._polytope._size
             vertices, weights = np.empty((count, *self._polytope._shape)), np.empty(count)
             for k in range(count):
@@ -121,29 +176,46 @@ class Solver:
 
         They are positive at a lower limit and negative at an upper one.
         """
-        with self._turn:
+        with _Turn(self._lock):
             rows, bounds = np.empty(int(self._number("rows"))), np.empty(self._polytope._shape)
             c.solver_multipliers(self._handle, rows.size, rows.ctypes, bounds.size, bounds.ctypes)
             return rows, bounds
 
-    def _objective(self, fun: Objective | Function, jac: Function | None) -> ObjectiveHandle:
+    def _objective(
+        self, fun: Objective | Function, jac: Function | None, hessp: Product | None
+    ) -> ObjectiveHandle:
         if jac is not None and not (callable(jac) and callable(fun)):
             raise TypeError("jac must be a function, and goes only with a function as fun")
+        if hessp is not None and not (callable(hessp) and callable(fun)):
+            raise TypeError("hessp must be a function, and goes only with a function as fun")
         if isinstance(fun, Objective):
-            require_fit("the objective's variable", fun._shape, self._polytope._shape)
+            if fun._shape != self._polytope._shape:
+                require_fit("the objective's variable", fun._shape, self._polytope._shape)
             return fun._handle
         if not callable(fun):
             raise TypeError(f"fun must be an Objective or a function, not {type(fun).__name__}")
-        return ObjectiveHandle.of(c.objective_asked, self._polytope._size)
+        asked = ObjectiveHandle.of(c.objective_asked, self._polytope._size)
+        if hessp is None:
+            return asked
+        return ObjectiveHandle.of(c.objective_with_hessian, asked, None, None)
 
     def _set_options(self, options: dict[str, float | str]) -> None:
         for name, value in options.items():
             if name in RESERVED_OPTIONS:
                 raise Error(f"option {name!r} is set by the binding; use callback or log")
             if isinstance(value, str):
+                self._options.pop(name, None)
                 c.solver_set_text(self._handle, name.encode(), value.encode())
-            else:
-                c.solver_set_number(self._handle, name.encode(), number(name, value))
+                continue
+            amount = value if isinstance(value, float) else number(name, value)
+            if self._options.get(name) != amount:
+                self._set_number(name, amount)
+
+    def _set_number(self, name: str, value: float) -> None:
+        given = ctypes.c_double(value)
+        if status := unchecked.solver_set_number(self._handle, name.encode(), given):
+            raise failure(status)
+        self._options[name] = value
 
     def _number(self, name: str) -> float:
         value = ctypes.c_double()
@@ -155,24 +227,6 @@ class Solver:
         reader(self._handle, array.size, array.ctypes.data)
         return array
 
-    def _result(self, status: Status) -> Result:
-        info = {name: self._number(name) for name in RESULT_NAMES}
-        shape, points = self._polytope._shape, self._polytope._hull_points
-        return Result(
-            message=c.status_text(status).decode(),
-            success=status in (Status.CONVERGED, Status.TARGET_REACHED, Status.STATIONARY),
-            status=status,
-            fun=info["value"],
-            gap=info["gap"],
-            x=self._read(c.solver_solution, shape),
-            jac=self._read(c.solver_gradient, shape),
-            nit=int(info["iterations"]),
-            nfev=int(info["evaluations"]),
-            njev=int(info["gradient_evaluations"]),
-            hull_weights=self._read(c.solver_hull_weights, (points,)) if points else None,
-            info=info,
-        )
-
 
 def minimize(
     fun: Objective | Function,
@@ -180,6 +234,7 @@ def minimize(
     x0: ArrayLike | None = None,
     *,
     jac: Function | None = None,
+    hessp: Product | None = None,
     callback: Callable[[Progress], object] | None = None,
     log: Callable[[str], object] = print,
     **options: float | str,
@@ -187,9 +242,10 @@ def minimize(
     """Minimises a smooth convex function over a polytope.
 
     `fun` is a built-in Objective, or a function that returns `(value, gradient)` at x, or only the
-    value if `jac` returns the gradient. `x0` is an optional feasible start. `callback` sees a
+    value if `jac` returns the gradient. `hessp(x, v)` may give the Hessian at x times v, which
+    speeds up badly conditioned problems. `x0` is an optional feasible start. `callback` sees a
     Progress after each step, and stops the solve by returning True. `log` takes the lines that
     the option `verbosity` asks for. `dicg.options()` lists the options. With `convex=False`
     any smooth function will do, and the result is a stationary point with no bound.
     """
-    return Solver(fun, polytope, jac=jac).solve(x0, callback=callback, log=log, **options)
+    return Solver(fun, polytope, jac=jac, hessp=hessp)._solve(x0, callback, log, options)

@@ -1,0 +1,231 @@
+//! A Cholesky factor `R'R` that follows its matrix as lines join it and leave it.
+
+use super::{dense, memory, simd, tiles};
+use crate::error::Result;
+
+/// The rows and columns of a tile, and the earlier rows that it takes in at once.
+const ROWS: usize = 4;
+const COLUMNS: usize = 8;
+const DEPTH: usize = 32;
+/// A dot product of this length repays a call.
+const LONG: usize = 128;
+
+#[derive(Default)]
+pub(crate) struct Triangle {
+    order: usize,
+    /// `R`, row after row. Each is a tile longer than the order can be.
+    entries: Vec<f64>,
+    stride: usize,
+    /// One over the diagonal.
+    inverses: Vec<f64>,
+    spare: Vec<f64>,
+}
+
+impl Triangle {
+    pub(crate) fn truncate(&mut self, order: usize) {
+        self.order = self.order.min(order);
+    }
+
+    /// Makes room for this `order`.
+    pub(crate) fn reserve(&mut self, order: usize) -> Result<()> {
+        if order + COLUMNS > self.stride {
+            // An odd number of cache lines keeps the rows from competing for one place in a cache.
+            let stride = COLUMNS * (((order + order / 2) / COLUMNS + 2) | 1);
+            let mut entries = memory::with_capacity(stride.saturating_mul(stride))?;
+            for row in self.entries.chunks_exact(self.stride.max(1)).take(self.order) {
+                entries.extend_from_slice(row);
+                entries.resize(entries.len() + stride - row.len(), 0.0);
+            }
+            memory::resize(&mut self.inverses, stride, 0.0)?;
+            memory::resize(&mut self.spare, stride, 0.0)?;
+            (self.entries, self.stride) = (entries, stride);
+        }
+        self.entries.resize(self.entries.len().max(order * self.stride), 0.0);
+        Ok(())
+    }
+
+    /// Column `j` from the top down to the diagonal. One beyond the order is for the matrix's own.
+    pub(crate) fn column(&mut self, j: usize) -> impl Iterator<Item = &mut f64> {
+        self.entries[j..].iter_mut().step_by(self.stride).take(j + 1)
+    }
+
+    /// Takes in the columns up to `order`. Returns whether the matrix is positive definite.
+    pub(crate) fn grow(&mut self, order: usize) -> bool {
+        let is_definite =
+            grow(&mut self.entries, self.stride, &mut self.inverses, self.order, order);
+        self.order = if is_definite { order } else { self.order };
+        is_definite
+    }
+
+    /// Takes line `k` out. Each of `solved` is a solution of `R'X = B`, by rows, with their
+    /// length, and stays one. Its row `k` is left with what `X'X` loses, and must then be removed.
+    pub(crate) fn remove(&mut self, k: usize, solved: [(&mut [f64], usize); 2]) {
+        let Self { order, entries, stride, inverses, spare } = self;
+        remove(entries, *stride, inverses, &mut spare[..*order], k, solved);
+        *order -= 1;
+    }
+
+    /// Solves `R'x = b` in place.
+    pub(crate) fn forwards(&self, x: &mut [f64]) {
+        forwards(&self.entries, self.stride, &self.inverses, x);
+    }
+
+    /// Solves `R'X = B` in place, by rows of this `length`, of which the `first` are solved.
+    pub(crate) fn forwards_from(&self, first: usize, x: &mut [f64], length: usize) {
+        forwards_from(&self.entries, self.stride, &self.inverses, first, x, length);
+    }
+
+    /// Solves `Rx = b` in place.
+    pub(crate) fn backwards(&self, x: &mut [f64]) {
+        backwards(&self.entries, self.stride, &self.inverses, x);
+    }
+}
+
+#[inline(always)]
+fn subtract(out: &mut [f64], weight: f64, line: &[f64]) {
+    out.iter_mut().zip(line).for_each(|(out, entry)| *out -= weight * entry);
+}
+
+simd! {
+    fn grow(entries: &mut [f64], stride: usize, inverses: &mut [f64], old: usize, new: usize) -> bool {
+        for top in (0..new).step_by(ROWS) {
+            let (done, rest) = entries.split_at_mut(top * stride);
+            let (left, height) = (top.max(old), ROWS.min(new - top));
+            for earlier in done.chunks(DEPTH * stride) {
+                for j in (left..new).step_by(COLUMNS) {
+                    let sums = tiles::outer_sums(earlier, stride, top, j);
+                    for (row, sums) in rest.chunks_exact_mut(stride).zip(&sums).take(height) {
+                        match &mut row[j..new] {
+                            whole if whole.len() >= COLUMNS => subtract(&mut whole[..COLUMNS], 1.0, sums),
+                            part => subtract(part, 1.0, sums),
+                        }
+                    }
+                }
+            }
+            for i in top..top + height {
+                let (above, row) = rest.split_at_mut((i - top) * stride);
+                let row = &mut row[i.max(old)..new];
+                for other in above.chunks_exact(stride) {
+                    subtract(row, other[i], &other[i.max(old)..]);
+                }
+                if i >= old {
+                    if !(f64::MIN_POSITIVE..f64::INFINITY).contains(&row[0]) {
+                        return false;
+                    }
+                    inverses[i] = row[0].sqrt().recip();
+                }
+                row.iter_mut().for_each(|entry| *entry *= inverses[i]);
+            }
+        }
+        true
+    }
+
+    /// Row `k` is rotated into each of those below it in turn, which move up and to the left.
+    fn remove(
+        entries: &mut [f64],
+        stride: usize,
+        inverses: &mut [f64],
+        spare: &mut [f64],
+        k: usize,
+        mut solved: [(&mut [f64], usize); 2],
+    ) {
+        let order = spare.len();
+        spare[k..].copy_from_slice(&entries[k * stride..][k..order]);
+        entries.chunks_exact_mut(stride).take(k).for_each(|row| row.copy_within(k + 1..order, k));
+        for i in k + 1..order {
+            let (new, row) = entries[(i - 1) * stride..].split_at_mut(stride);
+            inverses[i - 1] = (row[i] * row[i] + spare[i] * spare[i]).sqrt().recip();
+            let (cosine, sine) = (row[i] * inverses[i - 1], spare[i] * inverses[i - 1]);
+            let turned = |own: f64, left: f64| (cosine * own + sine * left, cosine * left - sine * own);
+            for ((new, &own), left) in new[i - 1..].iter_mut().zip(&row[i..order]).zip(&mut spare[i..]) {
+                (*new, *left) = turned(own, *left);
+            }
+            for (all, length) in &mut solved {
+                let (first, row) = all[k * *length..].split_at_mut((i - k) * *length);
+                for (own, left) in row[..*length].iter_mut().zip(first) {
+                    (*own, *left) = turned(*own, *left);
+                }
+            }
+        }
+    }
+
+    /// A few rows at a time, whose products with what is solved do not wait for each other.
+    fn backwards(entries: &[f64], stride: usize, inverses: &[f64], x: &mut [f64]) {
+        for top in (0..x.len()).step_by(COLUMNS).rev() {
+            let end = x.len().min(top + COLUMNS);
+            let (own, solved) = x.split_at_mut(end);
+            for i in (top..end).filter(|_| !solved.is_empty()) {
+                let row = &entries[i * stride + end..][..solved.len()];
+                own[i] -= if row.len() < LONG { dense::short_dot(row, solved) } else { dense::dot(row, solved) };
+            }
+            for i in (top..end).rev() {
+                own[i] *= inverses[i];
+                (top..i).for_each(|k| own[k] -= entries[k * stride + i] * own[i]);
+            }
+        }
+    }
+
+    fn forwards(entries: &[f64], stride: usize, inverses: &[f64], x: &mut [f64]) {
+        for i in 0..x.len() {
+            x[i] *= inverses[i];
+            let (solved, rest) = x.split_at_mut(i + 1);
+            subtract(rest, solved[i], &entries[i * stride + i + 1..]);
+        }
+    }
+
+    fn forwards_from(entries: &[f64], stride: usize, inverses: &[f64], first: usize, x: &mut [f64], length: usize) {
+        let order = x.len().checked_div(length).unwrap_or(0);
+        for i in 0..order {
+            let ((solved, rest), from) = (x.split_at_mut((i + 1) * length), first.max(i + 1));
+            let (solved, rest) = (&mut solved[i * length..], &mut rest[(from - i - 1) * length..]);
+            if i >= first {
+                solved.iter_mut().for_each(|entry| *entry *= inverses[i]);
+            }
+            let row = &entries[i * stride..][from..order];
+            if length == 1 {
+                subtract(rest, solved[0], row);
+            } else {
+                rest.chunks_exact_mut(length).zip(row).for_each(|(out, &weight)| subtract(out, weight, solved));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_solves_after_lines_have_joined_and_left_in_any_order() {
+        let rng = &mut fastrand::Rng::with_seed(0);
+        let draw = |_| (0..120).map(|_| rng.f64() - 0.5).collect::<Vec<_>>();
+        let lines: Vec<_> = (0..400).map(draw).collect();
+        let (mut triangle, mut members, mut solved) = (Triangle::default(), vec![], vec![]);
+        for turn in 0..40 {
+            let old = members.len();
+            members.extend((0..rng.usize(..10)).map(|k| &lines[10 * turn + k]).take(100 - old));
+            triangle.reserve(members.len()).unwrap();
+            for j in old..members.len() {
+                let column = triangle.column(j).zip(&members);
+                column.for_each(|(out, line)| *out = dense::dot(line, members[j]));
+                solved.extend_from_slice(&members[j][..2]);
+            }
+            assert!(triangle.grow(members.len()));
+            triangle.forwards_from(old, &mut solved, 2);
+            for _ in 0..rng.usize(..5).min(members.len()) {
+                let k = rng.usize(..members.len());
+                triangle.remove(k, [(&mut solved, 2), (&mut [], 0)]);
+                members.remove(k);
+                solved.drain(2 * k..2 * k + 2);
+            }
+            let mut x: Vec<_> = members.iter().map(|line| line[1]).collect();
+            triangle.forwards(&mut x);
+            assert!(x.iter().zip(solved.chunks(2)).all(|(x, row)| (x - row[1]).abs() < 1e-11));
+            triangle.backwards(&mut x);
+            for line in &members {
+                let terms = members.iter().zip(&x).map(|(other, x)| x * dense::dot(line, other));
+                assert!((terms.sum::<f64>() - line[1]).abs() < 1e-11);
+            }
+        }
+    }
+}
