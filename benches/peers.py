@@ -12,7 +12,6 @@ from suite import Problem, suite
 from threadpoolctl import threadpool_limits
 
 DOCS = Path(__file__).resolve().parent.parent / "docs"
-MARKS = "<!-- peers -->\n", "<!-- /peers -->\n"
 # The solvers take turns this many times, so that a slow spell of the machine falls on them all.
 ROUNDS = 5
 SECONDS_PER_TURN = 0.2
@@ -97,6 +96,13 @@ def plot(rows: dict[str, Row], path: Path) -> None:
     figure.savefig(path, dpi=100)
 
 
+def rewrite(name: str, table: str) -> None:
+    """Puts the table between its marks on the page of benchmarks."""
+    page, first, last = DOCS / "benchmarks.md", f"<!-- {name} -->\n", f"<!-- /{name} -->\n"
+    before, rest = page.read_text().split(first)
+    page.write_text(before + first + table + last + rest.split(last)[1])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--video", type=Path, help="the folder of the video problem's two files")
@@ -115,9 +121,7 @@ def main() -> None:
                 print(line(name, rows[name]), end="", flush=True)
 
     if arguments.video and not (arguments.problems or arguments.solvers):
-        page = DOCS / "benchmarks.md"
-        before, rest = page.read_text().split(MARKS[0])
-        page.write_text(before + MARKS[0] + table + MARKS[1] + rest.split(MARKS[1])[1])
+        rewrite("peers", table)
         plot(rows, DOCS / "figures" / "peers.png")
 
 

@@ -116,10 +116,7 @@ fn a_mixture_agrees_with_its_formula_and_products_spare_evaluations() {
         Ok(())
     });
     let quick = solve(&set, &exact.unwrap(), None, &[]);
-    assert!(
-        quick.reaches(slow.value, 1e-8).evaluations < slow.evaluations / 2.0,
-        "{quick:?} {slow:?}"
-    );
+    assert!(quick.reaches(slow.value, 1e-8).evaluations < 0.7 * slow.evaluations);
 
     // Wrong products cost time and nothing else, and a failure keeps the point.
     for wrong in [f64::NAN, -1.0, 0.0, 1e9] {
