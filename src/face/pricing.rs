@@ -111,12 +111,24 @@ impl Pricing {
         (0..v.len()).map(|j| v[j] * self.columns.lines().dot(j, &self.prices)).sum()
     }
 
+    /// Whether a coordinate at 0 presses on a bound there by far more than rounding.
+    #[inline]
+    fn is_plainly_held(&self, j: usize, cost: f64) -> bool {
+        let terms = self.columns.lines().line(j).map(|(i, entry)| entry * self.prices[i]);
+        let (reduced, size) =
+            terms.fold((cost, cost.abs()), |(sum, size), term| (sum - term, size + term.abs()));
+        reduced.abs() > SINGLE * size && self.reach[usize::from(reduced < 0.0)][j] == 0.0
+    }
+
     pub(crate) fn gaps(&mut self, layout: &Layout, z: &[f64], cost: &[f64]) -> Gaps {
         let (mut near, mut whole) = (Gap::default(), Gap::default());
         self.misses.iter_mut().zip(&self.totals).for_each(|(miss, total)| *miss = Wide::of(-total));
         for block in &layout.blocks {
             let fenced = if block.shape.takes_fence() { block.own() } else { 0..0 };
             for j in block.inner.clone() {
+                if z[j] == 0.0 && self.is_plainly_held(j, cost[j]) {
+                    continue;
+                }
                 // In double length, as its sign decides between a finite bound and none.
                 let mut reduced = Wide::of(cost[j]);
                 for (i, entry) in self.columns.lines().line(j) {

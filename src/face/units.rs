@@ -17,6 +17,9 @@ pub(super) fn measured(mut layout: Layout) -> Result<Layout> {
     let mut units = Vec::new();
     for block in &layout.blocks {
         let Equalities::Rows { columns, .. } = block.shape.equalities() else { continue };
+        if columns.values.iter().all(|entry| entry.abs() == 1.0) {
+            continue;
+        }
         let unit = |k: usize| {
             let largest = columns.line(k).fold(0.0, |most, entry| entry.1.abs().max(most));
             (largest > 0.0).then(|| largest.recip().clamp(INFINITE.recip(), INFINITE))

@@ -132,7 +132,7 @@ impl Pack {
         memory::resize(&mut self.counts, self.height, 0.0)?;
         self.rows.iter().flatten().for_each(|&i| self.counts[i as usize] += 1.0);
         let pairs = dense::dot(&self.counts, &self.counts) / 2.0 * (1.0 - old / all);
-        Ok(SPARSE_COST * (pairs + 4.0 * dense::sum(&self.counts)))
+        Ok(SPARSE_COST * (3.0 * pairs + 8.0 * dense::sum(&self.counts)))
     }
 
     /// See [`tiles::add_dots`].

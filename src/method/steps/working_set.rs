@@ -24,8 +24,6 @@ pub(super) struct WorkingSet {
     variables: Vec<Variable>,
     /// The members that the last step took off a bound.
     released: usize,
-    /// The last step went to the model's exact minimiser, and no coordinate was left waiting.
-    is_complete: bool,
     target: Vec<f64>,
 }
 
@@ -42,8 +40,9 @@ impl WorkingSet {
     pub(super) async fn step(&mut self, run: &mut Run, pricing: f64) -> Flow<Attempt> {
         if run.layout().is_simple() {
             run.survey().await?;
+        } else if run.walk.steps() == 0 {
+            run.proceed().await?;
         } else {
-            run.vertices.domain_mut().set_prices(&self.minimiser.program.prices)?;
             run.price(Evidence::Learnt).await?;
         }
         let goal = self.choose(run)?;
@@ -57,15 +56,17 @@ impl WorkingSet {
         if end == End::Unsuited {
             return Ok(Attempt::Unsuited);
         }
-        self.is_complete = end == End::Exact && goal < GOALS[0];
+        let is_complete = end == End::Exact && goal < GOALS[0];
         let tilt = self.aim(run)?;
         let is_constant = run.walk.gate.objective().objective.hessian().is_some();
         let limit = if is_constant && end == End::Exact { 1.0 } else { f64::INFINITY };
         let moved = run.step_to((&self.target, tilt), limit).await?.moved();
         if !run.layout().is_simple() {
             run.vertices.domain_mut().set_prices(&self.minimiser.program.prices)?;
-            if self.is_complete && (!moved || run.walk.pace().is_at_rest()) {
+            if is_complete && (!moved || run.walk.pace().is_at_rest()) {
                 run.price(Evidence::Spent).await?;
+            } else if is_complete && is_constant && self.members.len() == run.layout().width() {
+                run.price(Evidence::Exact).await?;
             }
         }
         Ok(if moved { Attempt::Moved } else { Attempt::Stayed })

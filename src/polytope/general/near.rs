@@ -27,9 +27,9 @@ const CHANGE_WEIGHT: f64 = 1e9;
 const ROUND_BITS: u32 = 40;
 const ROUND_WEIGHT: f64 = 1e3;
 
-/// This many variables for each row usually make up the totals. Where there are over twice as many, the
+/// One of these many variables for each row usually make up the totals. Where there are over twice as many, the
 /// rest are first left nearest 0, which is quicker and gives steps a small face to begin on.
-const ENOUGH: usize = 6;
+const ENOUGH: [usize; 3] = [4, 8, 16];
 /// That must not take terms of over this many times the largest total.
 const MOST_TERMS: f64 = 100.0;
 
@@ -69,8 +69,10 @@ fn from_inside(stated: &Constraints, form: &Form, alarm: &Alarm) -> Result<Optio
     if rows_at(form, &start)?.iter().zip(&form.totals).all(holds) {
         return Ok(Some(start));
     }
-    let spacing = form.n / (ENOUGH * form.totals.len());
-    if spacing >= 2 {
+    for spacing in ENOUGH.map(|each| form.n / (each * form.totals.len())) {
+        if spacing < 2 {
+            break;
+        }
         let is_used = |j: usize| {
             j >= form.n
                 || start[j] != 0.0

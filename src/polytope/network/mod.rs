@@ -164,7 +164,7 @@ impl Shape for Network {
     }
 
     fn oracle(self: Arc<Self>) -> Result<Box<dyn Oracle>> {
-        Ok(Box::new(FlowOracle::new(self.start.clone(), self.capacity.clone())?))
+        Ok(Box::new(FlowOracle::new(self.start.clone(), self.capacity.clone())))
     }
 }
 

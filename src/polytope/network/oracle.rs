@@ -58,7 +58,11 @@ impl Fixed {
     }
 
     fn integer(self, value: f64) -> i128 {
-        (value * self.0[0] * self.0[1]) as i128
+        // In two parts that the processor converts itself, several times as fast as one cast.
+        const PART: f64 = (1_u64 << 62) as f64;
+        let scaled = value * self.0[0] * self.0[1];
+        let high = (scaled / PART) as i64;
+        (i128::from(high) << 62) + i128::from((scaled - high as f64 * PART) as i64)
     }
 
     fn real(self, value: i128) -> f64 {
@@ -147,19 +151,22 @@ impl Routed {
 pub(super) struct FlowOracle {
     start: Arc<Routed>,
     capacity: Arc<Vec<f64>>,
-    /// For the whole polytope, and for faces.
-    trees: [Tree; 2],
+    /// For the whole polytope, and for faces, each from its first use.
+    trees: [Option<Tree>; 2],
 }
 
 impl FlowOracle {
-    pub(super) fn new(start: Arc<Routed>, capacity: Arc<Vec<f64>>) -> Result<Self> {
-        Ok(Self { trees: [start.tree.copy()?, start.tree.copy()?], start, capacity })
+    pub(super) fn new(start: Arc<Routed>, capacity: Arc<Vec<f64>>) -> Self {
+        Self { trees: [None, None], start, capacity }
     }
 }
 
 impl Oracle for FlowOracle {
     fn minimise(&mut self, cost: &[f64], face: Option<&[u8]>, vertex: Slot) -> Result<()> {
-        let tree = &mut self.trees[usize::from(face.is_some())];
+        let tree = match &mut self.trees[usize::from(face.is_some())] {
+            Some(tree) => tree,
+            empty => empty.insert(self.start.tree.copy()?),
+        };
         let held = |a: usize| face.map_or(FREE, |face| face[a]);
         cheapest_flow(tree, cost, held);
         write_flow(&self.start, &self.capacity, &tree.loads()[..cost.len()], held, vertex)
