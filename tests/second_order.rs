@@ -174,3 +174,15 @@ fn sparse_products_have_the_same_bits_on_any_number_of_threads() {
     });
     assert_eq!(one, three);
 }
+
+#[test]
+fn a_singular_quadratic_does_not_follow_its_rounding_to_generous_bounds() {
+    for seed in 0..10 {
+        let (rng, n) = (&mut Rng::with_seed(seed), 150);
+        let rows = alike(rng, 4, n);
+        let linear: Vec<_> = (0..n).map(|j| rows[0][j] - rows[1][j]).collect();
+        let objective = Objective::quadratic(&matrix(&gram(&rows)), &linear).unwrap();
+        let set = Polytope::cuboid(&[-1e9; 150], &[1e9; 150]).unwrap();
+        solve(&set, &objective, None, &[("max_iterations", 500.0)]).reaches(-1.0, 1e-9);
+    }
+}

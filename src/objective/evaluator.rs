@@ -148,6 +148,11 @@ impl Evaluator {
         Ok(self.curvature)
     }
 
+    /// See [`Model::slope_noise`].
+    pub(crate) fn slope_noise(&self) -> f64 {
+        self.model.as_ref().map_or(0.0, |(model, _)| model.slope_noise())
+    }
+
     /// See [`Model::bend`].
     pub(crate) fn bend(&mut self, step: f64) -> (f64, f64) {
         let (None, Some((model, _))) = (self.curvature, &mut self.model) else {

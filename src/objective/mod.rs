@@ -84,6 +84,12 @@ trait Model: Send {
         (0.0, 0.0)
     }
 
+    /// The rounding in the line's slope that no entry of the gradient shows. Along a flat line, a
+    /// step that followed it would have no end.
+    fn slope_noise(&self) -> f64 {
+        0.0
+    }
+
     /// The roots of the rows' weights at the current point; none if they are all 1.
     fn roots(&mut self) -> &[f64] {
         &[]

@@ -4,7 +4,7 @@ use super::matrix::{Entries, Matrix};
 use super::symmetry::symmetric;
 use super::{Formula, Hessian, Model, Objective};
 use crate::error::{Result, fail};
-use crate::kernel::precision::{PRINTED, SINGLE};
+use crate::kernel::precision::{PRINTED, ROUNDING, SINGLE};
 use crate::kernel::vector::Vector;
 use crate::kernel::{dense, memory};
 use std::any::Any;
@@ -107,9 +107,13 @@ impl Quadratic {
     /// Independent errors move eigenvalues by the root of their number in a line.
     fn rounding_within_scales(&self, v: &Vector) -> f64 {
         let in_a_line = self.matrix.values().len().div_ceil(self.scales.len());
+        SINGLE * (in_a_line as f64).sqrt() * self.squared_size(v)
+    }
+
+    fn squared_size(&self, v: &Vector) -> f64 {
         let mut size = 0.0;
         v.for_each(|i, value| size += (self.scales[i] * value).powi(2));
-        SINGLE * (in_a_line as f64).sqrt() * size
+        size
     }
 
     /// Entries may dwarf the diagonal, as distances do, if `Q` is convex only on the set.
@@ -142,6 +146,8 @@ impl Formula for Arc<Quadratic> {
         Ok(Box::new(QuadraticModel {
             data: self.clone(),
             product: Vector::zeros(self.matrix.rows)?,
+            sizes: [0.0; 2],
+            is_flat: false,
         }))
     }
 }
@@ -149,22 +155,34 @@ impl Formula for Arc<Quadratic> {
 struct QuadraticModel {
     data: Arc<Quadratic>,
     product: Vector,
+    /// Of the point, at the most, and of the direction, with each entry times its scale.
+    sizes: [f64; 2],
+    /// The terms of the direction's curvature all but cancel.
+    is_flat: bool,
 }
 
 impl Model for QuadraticModel {
     fn evaluate(&mut self, x: &Vector, gradient: &mut [f64], threads: usize) -> f64 {
         let form = self.data.form(x, &mut self.product, threads);
         gradient.copy_from_slice(self.product.values());
+        self.sizes[0] = self.data.squared_size(x).sqrt();
         form / 2.0
     }
 
     fn aim(&mut self, direction: &Vector, threads: usize) -> Result<Option<f64>> {
         let curvature = self.data.form(direction, &mut self.product, threads);
+        let size = self.data.squared_size(direction);
+        (self.sizes[1], self.is_flat) = (size.sqrt(), curvature <= PRINTED * size);
         let is_downward = self.data.is_downward(direction, curvature);
         Ok(Some(if is_downward { curvature } else { curvature.max(0.0) }))
     }
 
+    fn slope_noise(&self) -> f64 {
+        if self.is_flat { ROUNDING * self.sizes[0] * self.sizes[1] } else { 0.0 }
+    }
+
     fn advance(&mut self, step: f64, _: &Vector, gradient: &mut [f64], _: usize) {
+        self.sizes[0] += step * self.sizes[1];
         self.product.add_to(gradient, step);
     }
 }

@@ -350,7 +350,8 @@ impl Gate {
         }
         let curvature =
             self.objective.aim(if layout.lifted { &self.user_direction } else { direction })?;
-        let (slope_noise, room, snap) = (f64::EPSILON * terms, f64::INFINITY, bounded::TIE);
+        let (slope_noise, room, snap) =
+            (f64::EPSILON * terms + self.objective.slope_noise(), f64::INFINITY, bounded::TIE);
         Ok(Line {
             layout,
             direction,

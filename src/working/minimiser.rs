@@ -5,7 +5,7 @@ pub(crate) use super::active::End;
 use super::program::Program;
 use super::sweeps::Sweeps;
 use crate::error::Result;
-use crate::kernel::alarm::Alarm;
+use crate::kernel::{alarm::Alarm, dense, precision::HUGE};
 
 /// Newton steps that cost no more than this are taken without a thought.
 const TRIFLE: f64 = 1e5;
@@ -48,6 +48,11 @@ impl Minimiser {
         joining: usize,
         alarm: &Alarm,
     ) -> Result<End> {
+        // Squares of the slopes and curvatures must stay in range.
+        let steepest = dense::max_abs(&self.program.block.diagonal);
+        if steepest > HUGE || (0.0 < steepest && steepest < HUGE.recip()) {
+            return Ok(End::Unsuited);
+        }
         self.program.begin()?;
         let writing = self.program.block.cost_of_writing()?;
         let fits = self.program.z.len() <= LARGEST;

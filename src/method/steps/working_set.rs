@@ -4,7 +4,7 @@
 use super::candidates::Candidates;
 use crate::error::Result;
 use crate::face::layout::Layout;
-use crate::kernel::memory;
+use crate::kernel::{dense, memory};
 use crate::polytope::shape::Equalities;
 use crate::run::{Flow, Run, priced::Evidence};
 use crate::working::block::Variable;
@@ -53,13 +53,14 @@ impl WorkingSet {
         let alarm = run.layout().alarm();
         let end =
             self.minimiser.minimise((goal, pricing), self.candidates.joining().len(), alarm)?;
-        if end == End::Unsuited {
+        if end == End::Unsuited || dense::first_not_finite(&self.minimiser.program.z).is_some() {
             return Ok(Attempt::Unsuited);
         }
         let is_complete = end == End::Exact && goal < GOALS[0];
         let tilt = self.aim(run)?;
         let is_constant = run.walk.gate.objective().objective.hessian().is_some();
-        let limit = if is_constant && end == End::Exact { 1.0 } else { f64::INFINITY };
+        // Beyond a quadratic's own minimiser there is only rounding to follow.
+        let limit = if is_constant { 1.0 } else { f64::INFINITY };
         let moved = run.step_to((&self.target, tilt), limit).await?.moved();
         if !run.layout().is_simple() {
             run.vertices.domain_mut().set_prices(&self.minimiser.program.prices)?;
