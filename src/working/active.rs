@@ -94,7 +94,10 @@ impl Active {
     pub(super) fn cost_of_fitting(&self, program: &Program) -> (f64, bool) {
         let count = (0..program.z.len()).filter(|&k| program.is_free(k)).count();
         let staying = self.free.iter().filter(|&&k| program.is_free(k)).count();
-        let [kept, all] = [staying, count].map(|order| (order as f64).powi(3) / 6.0 / TILE_SPEED);
+        let rows = program.prices.len() as f64;
+        let [kept, all] = [staying, count]
+            .map(|order| order as f64)
+            .map(|order| order * (order * order / 6.0 / TILE_SPEED + rows * (order + rows)));
         let leaving = (self.free.len() - staying) as f64 * (self.free.len() as f64).powi(2);
         (all - (kept - leaving).max(0.0), kept >= leaving && staying > 0)
     }

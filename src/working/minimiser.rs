@@ -79,7 +79,8 @@ impl Minimiser {
         let program = &self.program;
         let free = (0..program.z.len()).filter(|&k| program.is_free(k)).count();
         let order = (free + program.prices.len()).max(changes / 2) as f64;
-        self.active.cost_of_fitting(program).0 + changes as f64 * order * (order + 100.0)
+        self.active.cost_of_fitting(program).0
+            + changes as f64 * order * (order + 100.0 + 6.0 * program.prices.len() as f64)
     }
 
     /// `None` if Newton steps should take over.

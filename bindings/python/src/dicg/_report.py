@@ -71,7 +71,10 @@ class Result:
             """Unpacks the fields at first use, since that takes as long as a small solve."""
             if name.startswith("_") or "_packed" not in self.__dict__:
                 raise AttributeError(f"'Result' object has no attribute {name!r}")
-            self.__dict__.update(_unpacked(*self._packed))
+            if name == "x":
+                _, numbers, shape = self._packed
+                return self.__dict__.setdefault(name, _arrays(numbers, shape)[0])
+            self.__dict__.update(_unpacked(*self._packed) | self.__dict__)
             self.__dict__.pop("_packed", None)
             return getattr(self, name)
 
@@ -92,10 +95,15 @@ _ENDINGS = {
 }
 
 
+def _arrays(numbers: Floats, shape: Shape) -> Floats:
+    """The point and the gradient."""
+    return numbers[_COUNT:].reshape((2, *shape))
+
+
 def _unpacked(ending: int, numbers: Floats, shape: Shape) -> dict[str, Any]:
     info = dict(zip(RESULT_NAMES, numbers[:_COUNT].tolist(), strict=True))
     message, success, status = _ENDINGS[ending]
-    x, jac = numbers[_COUNT:].reshape(2, *shape)
+    x, jac = _arrays(numbers, shape)
     return {
         "message": message,
         "success": success,
