@@ -121,9 +121,10 @@ simd! {
 
     /// The first entry that is not finite, or would not be if multiplied by `headroom`.
     pub(crate) fn first_too_large(a: &[f64], headroom: f64) -> Option<usize> {
-        // Without a branch or a sum to wait for, this loop keeps pace with the cache.
-        let is_finite = |a: &f64| (headroom * a).abs() <= f64::MAX;
-        if a.iter().fold(true, |all, a| all & is_finite(a)) { None } else { a.iter().position(|a| !is_finite(a)) }
+        // Zero times a finite number is zero, and times anything else NaN.
+        let mut sum = [0.0; LANES];
+        by_lanes([a], |lane, [a]| sum[lane] += 0.0 * (headroom * a));
+        if total(sum) == 0.0 { None } else { a.iter().position(|a| !(headroom * a).is_finite()) }
     }
 
     /// `(a, b) = (p a + q b, r a + s b)`.
