@@ -22,6 +22,10 @@ pub(crate) struct Triangle {
 }
 
 impl Triangle {
+    pub(crate) fn inverses(&self) -> &[f64] {
+        &self.inverses[..self.order]
+    }
+
     pub(crate) fn truncate(&mut self, order: usize) {
         self.order = self.order.min(order);
     }

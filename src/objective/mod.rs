@@ -187,6 +187,12 @@ impl Objective {
         formula.outline()
     }
 
+    /// Whether it is a sum of squares, which cannot fall without end.
+    pub(crate) fn is_squares(&self) -> bool {
+        self.linear.is_none()
+            && matches!(self.hessian(), Some(Hessian::Gram(..) | Hessian::Identity(_)))
+    }
+
     /// Looks for the cause of a failure in a matrix that has not been checked.
     pub(crate) fn require_finite(&self) -> Result<()> {
         match self.outline() {

@@ -107,12 +107,15 @@ impl Quadratic {
     /// Independent errors move eigenvalues by the root of their number in a line.
     fn rounding_within_scales(&self, v: &Vector) -> f64 {
         let in_a_line = self.matrix.values().len().div_ceil(self.scales.len());
-        SINGLE * (in_a_line as f64).sqrt() * self.squared_size(v)
-    }
-
-    fn squared_size(&self, v: &Vector) -> f64 {
         let mut size = 0.0;
         v.for_each(|i, value| size += (self.scales[i] * value).powi(2));
+        SINGLE * (in_a_line as f64).sqrt() * size
+    }
+
+    /// `v'Qv` with the diagonal alone.
+    fn squared_size(&self, v: &Vector) -> f64 {
+        let mut size = 0.0;
+        v.for_each(|i, value| size += self.diagonal[i].abs() * value * value);
         size
     }
 
@@ -155,7 +158,7 @@ impl Formula for Arc<Quadratic> {
 struct QuadraticModel {
     data: Arc<Quadratic>,
     product: Vector,
-    /// Of the point, at the most, and of the direction, with each entry times its scale.
+    /// Of the point, at the most, and of the direction, as the diagonal measures them.
     sizes: [f64; 2],
     /// The terms of the direction's curvature all but cancel.
     is_flat: bool,

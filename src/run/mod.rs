@@ -249,7 +249,8 @@ impl Run {
         let goes_on = |_| !self.limits.is_pressed(&self.settings);
         self.walk.settle(self.vertices.domain_mut(), goes_on).await?;
         let layout = self.vertices.layout();
-        if !layout.is_bounded() && self.walk.has_escaped(layout).await? {
+        let may_fall = !layout.is_bounded() && !self.walk.gate.objective().objective.is_squares();
+        if may_fall && self.walk.has_escaped(layout).await? {
             return Err(Halt::Done(Status::Unbounded));
         }
         Ok(())

@@ -14,6 +14,8 @@ use crate::kernel::{alarm::Alarm, cholesky::Cholesky, dense, memory, triangle::T
 const RIDGE: f64 = 1e-12;
 const GROWTH: f64 = 1e3;
 const MOST_RIDGE: f64 = 4.0 * SINGLE;
+/// A pivot is the matrix's own if it is this many times the ridge.
+const CLEAR: f64 = 100.0;
 /// The squared sine below which a row depends on others, on the face.
 const DEPENDENT: f64 = 1e-10;
 /// The rows' product is formed anew once departures have shrunk an entry to this share.
@@ -58,6 +60,8 @@ pub(crate) enum End {
     Exact,
     /// The point is feasible and no higher than the start.
     Rough,
+    /// The same, and the face curves less in some direction than the factor can tell.
+    Blurred,
     /// The Hessian does not suit.
     Unsuited,
 }
@@ -123,7 +127,11 @@ impl Active {
             }
             refinements += usize::from(self.pulling.is_empty() && round > 0);
             if self.pulling.is_empty() && (within == 0.0 || refinements > REFINEMENTS) {
-                return Ok(if within == 0.0 { End::Exact } else { End::Rough });
+                return Ok(match within == 0.0 {
+                    true => End::Exact,
+                    false if self.rests_on_ridge() => End::Blurred,
+                    false => End::Rough,
+                });
             }
             if self.work > heeded + QUICK {
                 heeded = self.work;
@@ -158,6 +166,11 @@ impl Active {
             };
         }
         Ok(End::Rough)
+    }
+
+    fn rests_on_ridge(&self) -> bool {
+        let mut pivots = self.triangle.inverses().iter().zip(&self.free);
+        pivots.any(|(inverse, &k)| (inverse * self.roots[k]).powi(2) * self.ridge * CLEAR > 1.0)
     }
 
     /// Makes the factor that of the free coordinates.

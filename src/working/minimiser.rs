@@ -31,6 +31,8 @@ pub(crate) struct Minimiser {
     spent: f64,
     /// The sweeps that a solve needs, at the rate last seen.
     needed: f64,
+    /// The Hessian changes from step to step, so no factor serves beyond the present goal.
+    pub(crate) is_passing: bool,
 }
 
 impl Minimiser {
@@ -59,7 +61,7 @@ impl Minimiser {
         let sweeping = self.needed * self.program.block.cost_of_sweep();
         let is_cheaper =
             self.cost_of_newton(joining / 2) + writing <= TRIFLE.max(least).max(sweeping);
-        let may_sweep = !self.program.sums.is_empty() && !(fits && is_cheaper);
+        let may_sweep = !(self.program.sums.is_empty() || (fits && is_cheaper));
         if may_sweep && let Some(end) = self.sweep((goal, least), writing, alarm)? {
             return Ok(end);
         }
@@ -93,6 +95,7 @@ impl Minimiser {
         self.sweeps.begin(&self.program)?;
         let (count, mut first, mut work) = (self.program.z.len(), f64::NAN, 0.0);
         let mut end = if count <= LARGEST { None } else { Some(End::Unsuited) };
+        let shrinking = if self.is_passing { goal * goal } else { SHRINKING };
         // The gains of the two last sweeps whose numbers are powers of two.
         let mut marks = [(0, f64::NAN); 2];
         for turn in 1_usize.. {
@@ -105,7 +108,7 @@ impl Minimiser {
             if turn > 2 {
                 let rate = (done.gain / marks[0].1).ln() / (turn - marks[0].0) as f64;
                 self.needed =
-                    (SHRINKING.ln() / rate.min(-f64::EPSILON)).min(TRUST * self.spent / done.work);
+                    (shrinking.ln() / rate.min(-f64::EPSILON)).min(TRUST * self.spent / done.work);
             }
             let has_arrived = done.gain <= goal * goal * first;
             if done.gain <= f64::EPSILON * first

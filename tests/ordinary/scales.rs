@@ -130,6 +130,15 @@ fn a_line_is_fitted_to_unix_times() {
 }
 
 #[test]
+fn built_in_squares_fit_a_line_whose_gram_matrix_has_lost_it() {
+    for (first, count) in [(3.7e7, 176), (8.41e8, 21), (2e6, 40)] {
+        let design: Vec<_> = (0..count).map(|k| vec![1.0, first + f64::from(k)]).collect();
+        let [_, built_in] = least_squares(&design, &(0..count).map(f64::from).collect::<Vec<_>>());
+        solve(&between(2, -INF, INF), &built_in, None, &[]).reaches(0.0, 1e-6);
+    }
+}
+
+#[test]
 fn a_minimum_of_0_at_the_origin_is_converged() {
     let [callback, built_in] = quadratic(&gram(&line_design()), &[0.0; 2]);
     let quartic = separable(|_, x| (x.powi(4), 4.0 * x.powi(3))).objective(2);

@@ -133,3 +133,16 @@ fn a_fall_from_near_overflow_ends_soon_at_a_minimum_on_the_origin() {
         assert!(answer.evaluations <= 8000.0, "{}", answer.evaluations);
     }
 }
+
+#[test]
+fn a_flat_variable_falls_along_a_row_but_a_sum_of_squares_never_does() {
+    let half_plane =
+        polyhedron(&[Row { entries: vec![1.0, 2.0], low: 2.0, high: INF }], &[0.0; 2], &[INF; 2]);
+    for falling in quadratic(&[vec![1.0, 0.0], vec![0.0, 0.0]], &[0.0, -1.0]) {
+        assert_eq!(solve(&half_plane, &falling, None, &[]).status, Status::Unbounded);
+    }
+    let design: Vec<_> = (0..21).map(|k| vec![1.0, 8.41e8 + f64::from(k)]).collect();
+    let [_, squares] = least_squares(&design, &(0..21).map(f64::from).collect::<Vec<_>>());
+    let status = solve(&between(2, -INF, INF), &squares, None, &[]).status;
+    assert_ne!(status, Status::Unbounded);
+}

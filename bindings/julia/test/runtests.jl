@@ -107,9 +107,9 @@ end
 @testset "a mixture, and products with the Hessian" begin
     @test near(DICG.minimize(DICG.mixture([1 0; 1 0; 1 0; 0 1]), DICG.simplex(2)).x, [0.75, 0.25])
     centre, products = [0.5, 0.3, 0.2], 0
-    hessian! = (storage, x, v) -> (products += 1; storage .= 12 .* (x .- centre) .^ 2 .* v)
-    grad! = (storage, x) -> storage .= 4 .* (x .- centre) .^ 3
-    result = DICG.minimize(x -> sum((x .- centre) .^ 4), grad!, DICG.box(zeros(3), ones(3)); hessian!)
+    hessian! = (storage, x, v) -> (products += 1; storage .= 12 .* (x .- centre).^2 .* v)
+    grad! = (storage, x) -> storage .= 4 .* (x .- centre).^3
+    result = DICG.minimize(x -> sum((x .- centre).^4), grad!, DICG.box(zeros(3), ones(3)); hessian!)
     @test products > 0 && maximum(abs, result.x - centre) < 1.0e-4
 end
 

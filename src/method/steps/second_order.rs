@@ -120,8 +120,9 @@ impl SecondOrder {
         }
         self.pause = match outcome? {
             Attempt::Moved => 0,
-            Attempt::Stayed => self.last_pause.saturating_mul(2).max(1),
-            Attempt::Unsuited => self.last_pause.saturating_mul(2).max(FIRST_PAUSE),
+            Attempt::Stayed | Attempt::Unsuited => {
+                self.last_pause.saturating_mul(2).max(FIRST_PAUSE)
+            }
         };
         self.last_pause = self.pause;
         Ok(self.pause == 0)

@@ -31,6 +31,7 @@ pub(super) struct WorkingSet {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Attempt {
     Moved,
+    /// It gained nothing beyond rounding. Steps that take no squares of the data may yet.
     Stayed,
     Unsuited,
 }
@@ -53,14 +54,18 @@ impl WorkingSet {
         let alarm = run.layout().alarm();
         let end =
             self.minimiser.minimise((goal, pricing), self.candidates.joining().len(), alarm)?;
-        if end == End::Unsuited || dense::first_not_finite(&self.minimiser.program.z).is_some() {
+        // Far along such a direction, products with the data themselves still see the curvature.
+        let is_beyond = end == End::Blurred && run.vertices.domain().fence.is_needed();
+        if end == End::Unsuited
+            || is_beyond
+            || dense::first_not_finite(&self.minimiser.program.z).is_some()
+        {
             return Ok(Attempt::Unsuited);
         }
         let is_complete = end == End::Exact && goal < GOALS[0];
         let tilt = self.aim(run)?;
         let is_constant = run.walk.gate.objective().objective.hessian().is_some();
-        // Beyond a quadratic's own minimiser there is only rounding to follow.
-        let limit = if is_constant { 1.0 } else { f64::INFINITY };
+        let limit = if is_constant && end == End::Exact { 1.0 } else { f64::INFINITY };
         let moved = run.step_to((&self.target, tilt), limit).await?.moved();
         if !run.layout().is_simple() {
             run.vertices.domain_mut().set_prices(&self.minimiser.program.prices)?;
@@ -70,13 +75,14 @@ impl WorkingSet {
                 run.price(Evidence::Exact).await?;
             }
         }
-        Ok(if moved { Attempt::Moved } else { Attempt::Stayed })
+        Ok(if moved && !run.walk.pace().is_restful() { Attempt::Moved } else { Attempt::Stayed })
     }
 
     /// Lets candidates join and idle members leave, and returns the goal.
     fn choose(&mut self, run: &mut Run) -> Result<f64> {
         let (layout, gate) = (run.vertices.layout(), &mut run.walk.gate);
         if gate.objective().objective.hessian().is_none() {
+            self.minimiser.is_passing = true;
             self.kept.clear();
             memory::resize(&mut self.kept, self.members.len(), false)?;
             self.keep()?;
@@ -84,7 +90,8 @@ impl WorkingSet {
         let (point, prices) = (gate.point(), &mut self.minimiser.program.prices);
         // The block of the fewest costs about as much as a gradient.
         let fewest = match gate.objective().is_built_in() {
-            true => (2.0 * (layout.dimension as f64).sqrt()) as usize,
+            true if self.minimiser.is_passing => layout.dimension.isqrt(),
+            true => 2 * layout.dimension.isqrt(),
             false => 2,
         };
         let waiting = self.candidates.find(
