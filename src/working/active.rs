@@ -126,10 +126,14 @@ impl Active {
                 first = beyond;
             }
             refinements += usize::from(self.pulling.is_empty() && round > 0);
-            if self.pulling.is_empty() && (within == 0.0 || refinements > REFINEMENTS) {
+            // Columns hold digits that their products have lost, and a new gradient has those.
+            let has_columns = program.block.pack.height() > 0;
+            let is_solved = within == 0.0 && (round > 0 || !has_columns);
+            if self.pulling.is_empty() && (is_solved || refinements > REFINEMENTS) {
+                let may_hide = within > 0.0 || has_columns;
                 return Ok(match within == 0.0 {
+                    _ if may_hide && self.rests_on_ridge() => End::Blurred,
                     true => End::Exact,
-                    false if self.rests_on_ridge() => End::Blurred,
                     false => End::Rough,
                 });
             }
