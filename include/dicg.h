@@ -241,6 +241,17 @@
 #define DICG_ASK_PRODUCT 105
 
 /**
+ * It needs a vertex of each block for dicg_solver_asked_cost; answer with dicg_solver_tell_blocks.
+ * Only dicg_polytope_blocks leads to this question.
+ */
+#define DICG_ASK_SWEEP 106
+
+/**
+ * Flag of dicg_polytope_blocks: vertices may have negative entries.
+ */
+#define DICG_BLOCKS_SIGNED 1
+
+/**
  * The data of a built-in objective. Free it with dicg_matrix_free.
  */
 typedef struct dicg_matrix dicg_matrix;
@@ -259,6 +270,11 @@ typedef struct dicg_polytope dicg_polytope;
  * One problem, its options and its present point. Free it with dicg_solver_free.
  */
 typedef struct dicg_solver dicg_solver;
+
+/**
+ * Takes the vertices of one sweep. It belongs to the library, and holds during the callback.
+ */
+typedef struct dicg_sweep dicg_sweep;
 
 /**
  * Writes a vertex that minimises cost into vertex, which arrives zeroed; each array has n
@@ -320,6 +336,12 @@ typedef int32_t (*dicg_progress_fn)(uint64_t iteration,
  * Takes one line of the log, without a newline.
  */
 typedef void (*dicg_log_fn)(const char *line, void *user_data);
+
+/**
+ * Gives each block a vertex that minimises cost, which has n entries, through dicg_sweep_set.
+ * Returns 0; anything else ends the solve with DICG_ERROR_CALLBACK.
+ */
+typedef int32_t (*dicg_sweep_fn)(size_t n, const double *cost, dicg_sweep *sweep, void *user_data);
 
 #ifdef __cplusplus
 extern "C" {
@@ -839,7 +861,7 @@ int32_t dicg_solver_asked_point(const dicg_solver *solver, size_t n, double *x);
 int32_t dicg_solver_asked_direction(const dicg_solver *solver, size_t n, double *v);
 
 /**
- * After DICG_ASK_VERTEX: which asked polytope is meant, by the index of its first variable in a
+ * After DICG_ASK_VERTEX or _SWEEP: which asked polytope is meant, by the index of its first variable in a
  * product (0 if there is none) and its dimension, and whether the vertex must lie in a face.
  */
 int32_t dicg_solver_asked_factor(const dicg_solver *solver,
@@ -848,11 +870,14 @@ int32_t dicg_solver_asked_factor(const dicg_solver *solver,
                                  int32_t *on_face);
 
 /**
- * After DICG_ASK_VERTEX: writes the cost and the face, each of the asked polytope's n entries.
+ * After DICG_ASK_VERTEX or _SWEEP: writes the cost and the face, each of the asked polytope's n entries.
  * For the whole polytope the face is all DICG_FACE_FREE. face may be NULL unless the vertex
  * must lie in a face.
  */
-int32_t dicg_solver_asked_cost(const dicg_solver *solver, size_t n, double *cost, uint8_t *face);
+int32_t dicg_solver_asked_cost(const dicg_solver *solver,
+                               size_t n,
+                               double *cost,
+                               uint8_t *face);
 
 /**
  * After DICG_ASK_PROGRESS: writes what a dicg_progress_fn would be given.
@@ -894,6 +919,75 @@ int32_t dicg_solver_tell_vertex(dicg_solver *solver, size_t n, const double *ver
  * (dicg_solver_stop ends a solve gently: it may still ask for what the final gap needs.)
  */
 int32_t dicg_solver_cancel(dicg_solver *solver);
+
+/**
+ * A sum of count blocks in n variables: the points weights[0] x0 + weights[1] x1 + ..., where each x
+ * comes from its own block's polytope. Weights are 0 or more; NULL means 1 for each. flags is 0 or
+ * DICG_BLOCKS_SIGNED; without it no point has a negative entry, not even by rounding. If oracle is
+ * NULL, dicg_solver_ask asks for the sweeps.
+ */
+int32_t dicg_polytope_blocks(size_t n,
+                             size_t count,
+                             const double *weights,
+                             uint32_t flags,
+                             dicg_sweep_fn oracle,
+                             void *user_data,
+                             dicg_polytope **out);
+
+/**
+ * Gives the count blocks from first on their sparse vertices. start has count + 1 entries and begins
+ * with 0; block first + k has the entries start[k] to start[k+1] - 1 of index and values, in any
+ * order. Repeated entries add up, and NULL values means 1 for each. Call it until each block has
+ * one vertex, in any order, but from one thread at a time.
+ * Errors: DICG_ERROR_ORACLE, naming the block. Any error also ends the solve.
+ */
+int32_t dicg_sweep_set(dicg_sweep *sweep,
+                       size_t first,
+                       size_t count,
+                       const size_t *start,
+                       const size_t *index,
+                       const double *values);
+
+/**
+ * Answers DICG_ASK_SWEEP as dicg_sweep_set would, in one call or several. One that fails changes
+ * nothing. If a block has no vertex at the next dicg_solver_ask, the solve ends with an error.
+ */
+int32_t dicg_solver_tell_blocks(dicg_solver *solver,
+                                size_t first,
+                                size_t count,
+                                const size_t *start,
+                                const size_t *index,
+                                const double *values);
+
+/**
+ * Gives this solver new weights for its count blocks. The stored vertices keep their shares, and
+ * the next solve starts from the point that they then give. The polytope is not affected.
+ * Errors: DICG_ERROR_UNSUITED unless the whole polytope is a sum of blocks.
+ */
+int32_t dicg_solver_set_block_weights(dicg_solver *solver, size_t count, const double *weights);
+
+/**
+ * After auto on a sum of blocks: how many vertices make up a block's part of the solution, and how
+ * many entries they have in all. Errors: DICG_ERROR_UNSUITED if the point is not split into blocks.
+ */
+int32_t dicg_solver_block_size(const dicg_solver *solver,
+                               size_t block,
+                               size_t *count,
+                               size_t *entries);
+
+/**
+ * Writes those count vertices as dicg_sweep_set takes them, each in the order in which it was given,
+ * and their count weights, which add up to the block's: for routes, their flows. count and entries
+ * are those of dicg_solver_block_size. Once vertex_memory is used up, some are mixes of vertices.
+ */
+int32_t dicg_solver_block_vertices(const dicg_solver *solver,
+                                   size_t block,
+                                   size_t count,
+                                   size_t entries,
+                                   double *weights,
+                                   size_t *start,
+                                   size_t *index,
+                                   double *values);
 
 /**
  * Compares the gradient at x, of n entries, with finite differences of the value, in a number of

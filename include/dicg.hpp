@@ -39,6 +39,13 @@ struct Progress {
     Values x;
 };
 
+/// A vertex of a block, with its part of the block's weight.
+struct BlockVertex {
+    double weight;
+    std::vector<size_t> index;
+    std::vector<double> values;
+};
+
 /// It can be moved but not copied. It serves one call at a time, except for stop().
 class Solver {
 public:
@@ -77,6 +84,11 @@ public:
             get(), rows, optional("row_lower", change.row_lower, rows),
             optional("row_upper", change.row_upper, rows), n, optional("lower", change.lower, n),
             optional("upper", change.upper, n), optional("linear", change.linear, n)));
+        return *this;
+    }
+
+    Solver &set_block_weights(Values weights) {
+        detail::check(dicg_solver_set_block_weights(get(), weights.size(), weights.data()));
         return *this;
     }
 
@@ -142,6 +154,20 @@ public:
         double weight = 0;
         detail::check(dicg_solver_vertex(get(), index, x.size(), x.data(), &weight));
         return {std::move(x), weight};
+    }
+    std::vector<BlockVertex> block_vertices(size_t block) const {
+        size_t count = 0, entries = 0;
+        detail::check(dicg_solver_block_size(get(), block, &count, &entries));
+        std::vector<double> weights(count), values(entries);
+        std::vector<size_t> start(count + 1), index(entries);
+        detail::check(dicg_solver_block_vertices(get(), block, count, entries, weights.data(),
+                                                 start.data(), index.data(), values.data()));
+        std::vector<BlockVertex> found;
+        for (size_t k = 0; k < count; k++)
+            found.push_back({weights[k],
+                             {index.data() + start[k], index.data() + start[k + 1]},
+                             {values.data() + start[k], values.data() + start[k + 1]}});
+        return found;
     }
     std::vector<double> hull_weights(size_t count) const {
         return read(dicg_solver_hull_weights, count);

@@ -1,12 +1,15 @@
 # Benchmarks and long checks. docs/benchmarks.md says what each measures.
 
-.PHONY: bench bench-evaluations bench-rows bench-scaling bench-specialists sweep endurance
+.PHONY: bench bench-blocks bench-evaluations bench-rows bench-scaling bench-specialists sweep endurance
 
 # DATA is the folder that has video/quadratic.mtx and video/linear.mtx; without it, video is left out.
 VIDEO = $(if $(DATA),--video $(DATA)/video)
 
 bench: library
 	$(TREE_PYTHON) benches/peers.py $(VIDEO)
+
+bench-blocks: build/examples/traffic
+	$(PYTHON) benches/blocks.py $< $(if $(DATA),--networks $(DATA)/tntp)
 
 bench-specialists: library
 	$(TREE_PYTHON) benches/specialists.py

@@ -4,7 +4,7 @@
 MEX ?= mkoctfile --mex
 # Both compilers name their output after the first source.
 MEX_SOURCES := $(addprefix $(abspath bindings/matlab/src)/,\
-	dicg_gateway.c arguments.c handles.c objectives.c polytopes.c solver.c)
+	dicg_gateway.c arguments.c blocks.c handles.c objectives.c polytopes.c solver.c)
 
 .PHONY: mex wheel julia-layer bindings-reference
 

@@ -12,7 +12,7 @@ EMBEDDING_HEADERS := $(wildcard include/*.h include/*.hpp include/dicg/*.hpp)
 EMBEDDING_LINK = $< -o $@ $(LDFLAGS) -L$(RELEASE) -Wl,-rpath,$(RELEASE) -ldicg -lm
 EMBEDDING_C = -std=c99 $(WARNINGS) $(CFLAGS) -Iinclude $(EMBEDDING_LINK)
 EMBEDDING_CXX = -std=c++17 $(WARNINGS) $(CXXFLAGS) -Iinclude $(EMBEDDING_LINK)
-EMBEDDING_EXAMPLES := $(addprefix build/examples/,lambdas ask_tell ask_tell_fortran logistic_mpi)
+EMBEDDING_EXAMPLES := $(addprefix build/examples/,lambdas ask_tell ask_tell_fortran logistic_mpi fleet_mpi)
 EMBEDDING_TESTS := $(addprefix build/embedding/,constructors callbacks ask_tell threads)
 
 .PHONY: embedding-examples embedding-tests embedding-folders $(EMBEDDING_TESTS:=.valgrind)
@@ -36,7 +36,7 @@ build/examples/ask_tell: examples-c/embedding/ask_tell.c
 build/examples/ask_tell_fortran: examples-c/embedding/ask_tell_fortran.f90
 	$(FC) -std=f2018 $(WARNINGS) $(FFLAGS) -J$(@D) $(EMBEDDING_LINK)
 
-build/examples/logistic_mpi: examples-c/embedding/logistic_mpi.c
+build/examples/%_mpi: examples-c/embedding/%_mpi.c
 	$(MPICC) $(EMBEDDING_C)
 
 build/embedding/%: tests/embedding/%.c

@@ -4,6 +4,7 @@
 //! callbacks nothing ever waits. Otherwise the solve leaves its question on the [`Desk`] and
 //! suspends, and the next poll finds the answer there. There is no executor and no thread.
 
+use crate::blocks::sweep::Sweep;
 use crate::error::{Error, Result, fail};
 use crate::kernel::memory;
 use crate::progress::Standing;
@@ -21,6 +22,10 @@ pub(crate) enum Question {
     Vertex {
         offset: usize,
         on_face: bool,
+    },
+    /// For the sum of blocks whose variables begin at `offset`.
+    Sweep {
+        offset: usize,
     },
     Progress,
     Log,
@@ -41,6 +46,7 @@ pub(crate) struct Desk {
     pub(crate) value: f64,
     /// The gradient, the product or the vertex that the caller told.
     pub(crate) answer: Vec<f64>,
+    pub(crate) sweep: Sweep,
 }
 
 #[derive(Clone, Default)]

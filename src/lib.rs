@@ -23,6 +23,7 @@
 //! Options and results go by name; `docs/options.md` lists them. The C interface is
 //! `include/dicg.h`.
 
+mod blocks;
 mod check;
 mod error;
 mod exchange;
@@ -39,6 +40,7 @@ mod run;
 mod solver;
 mod working;
 
+pub use blocks::{store::BlockVertex, sweep::Sweep};
 pub use error::{CallbackError, Error, ErrorKind, Result};
 pub use face::multipliers::Multipliers;
 /// The version that [`Matrix::dense`] takes.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 /// From the top down, as in docs/architecture.md. The entries of one layer do not use each other.
-const LAYERS: [&[&str]; 12] = [
+const LAYERS: [&[&str]; 13] = [
     &["ffi"],
     &["solver", "check"],
     &["method"],
@@ -16,6 +16,7 @@ const LAYERS: [&[&str]; 12] = [
     &["linear"],
     &["quadratic"],
     &["exchange"],
+    &["blocks"],
     &["kernel"],
     &["error", "progress"],
 ];

@@ -34,13 +34,17 @@ fn output_of(name: &str) -> String {
 }
 
 fn run_on(program: &LazyLock<PathBuf>, contents: [impl AsRef<[u8]>; 2]) -> Output {
+    run_with(program, contents, &[])
+}
+
+fn run_with(program: &LazyLock<PathBuf>, contents: [impl AsRef<[u8]>; 2], more: &[&str]) -> Output {
     static FILES: AtomicUsize = AtomicUsize::new(0);
     let paths = contents.map(|content| {
         let path = scratch(&format!("input{}", FILES.fetch_add(1, Ordering::Relaxed)));
         std::fs::write(&path, content).unwrap();
         path
     });
-    command(program).args(paths).output().unwrap()
+    command(program).args(paths).args(more).output().unwrap()
 }
 
 #[track_caller]
@@ -135,6 +139,41 @@ fn traffic_reads_every_saved_form_alike() {
         let output = succeeded(run_on(&TRAFFIC, [net, trips]));
         assert_prints(&output, "objective:", &[TRAFFIC_OPTIMUM], 1e-4);
         assert_prints(&output, "relative gap:", &[0.0], 1e-6);
+    }
+}
+
+/// A cost of 3 more on the first parallel road leaves them 4 + x, 2 + x and 3 + x, and the flows
+/// 7/3, 13/3 and 10/3. Each of the 24 crossings of a link is 7 long.
+#[test]
+fn traffic_weighs_tolls_and_lengths_and_writes_the_flows() {
+    let tolled = NET.replace("1\t1\t1\t0\t0", "1\t1\t1\t0\t6");
+    let tagged = format!("<TOLL FACTOR> 0.5\n<DISTANCE FACTOR> 2\n{tolled}");
+    let path = scratch("flows.tntp");
+    let flows = ["--flows", path.to_str().unwrap(), "--gap", "1e-12"];
+    for (net, more, added) in [
+        (&tolled, &[][..], 0.0),
+        (&tagged, &["--toll", "0", "--distance", "0"], 0.0),
+        (&tolled, &["--toll", "0.5"], 10.0),
+        (&tagged, &[], 10.0 + 24.0 * 14.0),
+    ] {
+        let output = succeeded(run_with(&TRAFFIC, [net, TRIPS], &[more, &flows].concat()));
+        assert_prints(&output, "objective:", &[TRAFFIC_OPTIMUM + added], 1e-9);
+    }
+    let written = std::fs::read_to_string(&path).unwrap();
+    assert_prints(&written, "4 \t2 ", &[7.0 / 3.0, 14.0 + 19.0 / 3.0], 1e-9);
+    for wrong in [&["--gap"][..], &["--gap", "-1"], &["--toll", "1,5"], &["--tol", "1"], &["x"]] {
+        assert_eq!(run_with(&TRAFFIC, [NET, TRIPS], wrong).status.code(), Some(2), "{wrong:?}");
+    }
+}
+
+#[test]
+fn a_total_is_judged_by_its_printed_digits() {
+    let trips = |total| TRIPS.replace("14.0", total).replace("10.0", "1361471");
+    for total in ["1.36148e+006", "1.36147E6", "1361475.0"] {
+        succeeded(run_on(&TRAFFIC, [NET, &trips(total)]));
+    }
+    for total in ["1.36149e+006", "1361480"] {
+        assert_refused(run_on(&TRAFFIC, [NET, &trips(total)]), "add up to 1361475");
     }
 }
 

@@ -59,7 +59,8 @@ fn the_table_of_statuses_is_the_headers() {
     let constants = include_str!("../include/dicg.h")
         .lines()
         .filter_map(|line| line.strip_prefix("#define ")?.split_once(' '));
-    let other = ["STEP", "ASK", "ORACLE", "FACE", "ORDER"].map(|family| format!("DICG_{family}_"));
+    let other = ["STEP", "ASK", "ORACLE", "FACE", "ORDER", "BLOCKS"]
+        .map(|family| format!("DICG_{family}_"));
     let statuses: Vec<_> = constants
         .filter(|(name, _)| !other.iter().any(|family| name.starts_with(family)))
         .collect();

@@ -9,19 +9,19 @@ prints() {
 }
 
 traffic() {
-    local network=$1 published=$2 most_calls=$3
-    build/examples/traffic "$DICG_DATA/tntp/$network"_{net,trips}.tntp |
-        prints objective "$published" "${published}e-6" |
-        prints "relative gap" 0 1e-6 |
-        prints "oracle calls" 0 "$most_calls"
+    local network=$1 published=$2
+    build/examples/traffic "$DICG_DATA/tntp/$network"_{net,trips}.tntp --gap 1e-10 |
+        prints objective "$published" "${published}e-12" |
+        prints "relative gap" 0 1e-10 |
+        prints "oracle calls" 0 15
 }
 
 if [ -d "$DICG_DATA" ]; then
     build/examples/video "$DICG_DATA"/video/{quadratic,linear}.mtx |
         prints objective 0.0984185770795 1e-11 | prints gap 0 1e-11
-    traffic SiouxFalls 4231335.28710744 110
-    traffic Anaheim 1286032.17109603 35
-    traffic Winnipeg 827911.494629963 220
+    traffic SiouxFalls 4231335.28710744
+    traffic Anaheim 1286032.17109603
+    traffic Winnipeg 827911.494629963
 else
     echo "skipped: no data in $DICG_DATA"
 fi

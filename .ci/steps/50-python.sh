@@ -1,5 +1,6 @@
 python_packages numpy scipy pytest mypy
 python3 -m mypy --strict bindings/python/src
+MYPYPATH=bindings/python/src python3 -m mypy --strict --ignore-missing-imports bindings/python/examples
 
 # The tests run against the wheel, as a user would have it.
 rm -rf build/wheel build/python

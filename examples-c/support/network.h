@@ -2,13 +2,20 @@
 #ifndef NETWORK_H
 #define NETWORK_H
 
+#include <math.h>
 #include <stdlib.h>
 
-/* Its travel time is free_flow_time * (1 + b * (flow / capacity)^power). */
 struct link {
     size_t tail, head;
-    double capacity, free_flow_time, b, power;
+    double capacity, free_flow_time, b, power, length, toll;
+    double empty_cost; /* The free-flow time, with the weighted toll and length. */
 };
+
+/* What traffic adds to a link's cost. */
+static inline double link_delay(const struct link *link, double flow) {
+    if (link->b == 0 || link->free_flow_time == 0) return 0;
+    return link->free_flow_time * link->b * pow(flow / link->capacity, link->power);
+}
 
 struct trip {
     size_t origin, destination;
@@ -20,7 +27,7 @@ struct network {
     size_t node_count, link_count, trip_count;
     size_t first_through_node; /* Routes may begin or end at earlier nodes, but not cross them. */
     struct link *links;
-    struct trip *trips; /* Sorted by origin. */
+    struct trip *trips; /* Sorted by origin. Each has demand, unless it is the only one. */
     const char *trips_path;
 };
 

@@ -2,7 +2,7 @@
 #include "allocate.h"
 #include <math.h>
 
-#define NO_LINK ((size_t)-1)
+#define NONE ((size_t)-1)
 
 struct arrival {
     double time;
@@ -14,8 +14,10 @@ struct router {
     size_t *first_out, *next_out; /* The links that leave each node, as linked lists. */
     struct arrival *heap;         /* Each link adds at most one entry; outdated ones are skipped. */
     size_t heap_size;
-    double *distance, *load;
-    size_t *link_in, *settled;
+    const double *cost;
+    size_t origin; /* Of the tree that distance and link_in hold. */
+    double *distance;
+    size_t *link_in, *route;
 };
 
 struct router *router_new(const struct network *network) {
@@ -26,10 +28,9 @@ struct router *router_new(const struct network *network) {
     router->next_out = allocate(links, sizeof(size_t));
     router->heap = allocate(links + 1, sizeof(struct arrival));
     router->distance = allocate(nodes, sizeof(double));
-    router->load = allocate(nodes, sizeof(double));
     router->link_in = allocate(nodes, sizeof(size_t));
-    router->settled = allocate(nodes, sizeof(size_t));
-    for (size_t node = 0; node < nodes; node++) router->first_out[node] = NO_LINK;
+    router->route = allocate(nodes, sizeof(size_t));
+    for (size_t node = 0; node < nodes; node++) router->first_out[node] = NONE;
     for (size_t link = links; link-- > 0;) {
         size_t tail = network->links[link].tail;
         router->next_out[link] = router->first_out[tail];
@@ -58,23 +59,18 @@ static struct arrival pop(struct router *router) {
     return earliest;
 }
 
-/* Fills distance and link_in, and lists in settled the nodes reached, each after its parent. */
-static size_t grow_tree(struct router *router, size_t origin, const double *time) {
+static void grow_tree(struct router *router, size_t origin) {
     const struct network *network = router->network;
-    size_t reached = 0;
-    for (size_t node = 0; node < network->node_count; node++) {
-        router->distance[node] = INFINITY;
-        router->load[node] = 0;
-    }
+    for (size_t node = 0; node < network->node_count; node++) router->distance[node] = INFINITY;
+    router->origin = origin;
     router->distance[origin] = 0;
     push(router, (struct arrival){0, origin});
     while (router->heap_size > 0) {
         struct arrival at = pop(router);
         if (at.time > router->distance[at.node]) continue;
-        router->settled[reached++] = at.node;
         if (at.node != origin && at.node < network->first_through_node) continue;
-        for (size_t i = router->first_out[at.node]; i != NO_LINK; i = router->next_out[i]) {
-            struct arrival next = {at.time + time[i], network->links[i].head};
+        for (size_t i = router->first_out[at.node]; i != NONE; i = router->next_out[i]) {
+            struct arrival next = {at.time + router->cost[i], network->links[i].head};
             if (next.time < router->distance[next.node]) {
                 router->distance[next.node] = next.time;
                 router->link_in[next.node] = i;
@@ -82,37 +78,37 @@ static size_t grow_tree(struct router *router, size_t origin, const double *time
             }
         }
     }
-    return reached;
 }
 
-int router_assign(struct router *router, const double *time, double *flow) {
-    const struct network *network = router->network;
-    for (size_t i = 0; i < network->link_count; i++) {
-        if (!(time[i] >= 0)) {
-            fprintf(stderr, "link %zu takes the time %g; routing needs 0 or more\n", i + 1,
-                    time[i]);
+size_t router_trips(const struct router *router) { return router->network->trip_count; }
+
+int router_begin(struct router *router, const double *cost) {
+    for (size_t i = 0; i < router->network->link_count; i++) {
+        if (!(cost[i] >= 0)) {
+            fprintf(stderr, "link %zu costs %g; routing needs 0 or more\n", i + 1, cost[i]);
             return 1;
         }
     }
-    const struct trip *trip = network->trips, *end = trip + network->trip_count;
-    while (trip < end) {
-        size_t origin = trip->origin, reached = grow_tree(router, origin, time);
-        for (; trip < end && trip->origin == origin; trip++) {
-            if (trip->demand > 0 && isinf(router->distance[trip->destination])) {
-                fprintf(stderr, "%s:%zu: no route leads from zone %zu to zone %zu\n",
-                        network->trips_path, trip->line, origin + 1, trip->destination + 1);
-                return 1;
-            }
-            router->load[trip->destination] += trip->demand;
-        }
-        /* From the leaves inwards, so that each link of the tree is visited once. */
-        while (--reached > 0) {
-            size_t node = router->settled[reached], link = router->link_in[node];
-            flow[link] += router->load[node];
-            router->load[network->links[link].tail] += router->load[node];
-        }
-    }
+    router->cost = cost;
+    router->origin = NONE;
     return 0;
+}
+
+const size_t *router_route(struct router *router, size_t number, size_t *count) {
+    const struct network *network = router->network;
+    const struct trip *trip = &network->trips[number];
+    if (trip->origin != router->origin) grow_tree(router, trip->origin);
+    if (isinf(router->distance[trip->destination])) {
+        fprintf(stderr, "%s:%zu: no route leads from zone %zu to zone %zu\n", network->trips_path,
+                trip->line, trip->origin + 1, trip->destination + 1);
+        return NULL;
+    }
+    size_t *end = router->route + network->node_count, *first = end;
+    for (size_t node = trip->destination; node != trip->origin; node = network->links[*first].tail) {
+        *--first = router->link_in[node];
+    }
+    *count = (size_t)(end - first);
+    return first;
 }
 
 void router_free(struct router *router) {
@@ -120,8 +116,7 @@ void router_free(struct router *router) {
     free(router->next_out);
     free(router->heap);
     free(router->distance);
-    free(router->load);
     free(router->link_in);
-    free(router->settled);
+    free(router->route);
     free(router);
 }

@@ -186,6 +186,16 @@ double text_number(struct text *text, const char *what) {
     return value;
 }
 
+double text_last_digit(struct text *text) {
+    size_t length = word_length(text);
+    const char *at = text->cursor + strspn(text->cursor, "+-");
+    at += strspn(at, DIGITS);
+    size_t decimals = *at == '.' || *at == ',' ? strspn(++at, DIGITS) : 0;
+    at += decimals;
+    int has_exponent = at < text->cursor + length && (*at == 'e' || *at == 'd');
+    return pow(10, (has_exponent ? (double)strtol(at + 1, NULL, 10) : 0) - (double)decimals);
+}
+
 size_t text_whole(struct text *text, const char *what, size_t least, size_t most) {
     size_t length = word_length(text);
     char word[32] = "";

@@ -32,6 +32,10 @@ int text_accept(struct text *text, const char *phrase);
 /* `what` names the field in messages. Numbers are finite; whole ones lie in [least, most]. */
 double text_number(struct text *text, const char *what);
 size_t text_whole(struct text *text, const char *what, size_t least, size_t most);
+
+/* What a unit in the last printed digit of the next number is worth: 10 for 1.36148e+006. */
+double text_last_digit(struct text *text);
+
 void text_skip_word(struct text *text);
 void text_expect_end(struct text *text);
 

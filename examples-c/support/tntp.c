@@ -1,20 +1,32 @@
 #include "tntp.h"
 #include "allocate.h"
 #include "text.h"
+#include <errno.h>
 #include <math.h>
+#include <string.h>
 
 /* Far above any road network, so that a mistyped count is an error and not an allocation. */
 enum { MAX_COUNT = 100000000 };
 
-/* The stated total is rounded, but a lost entry should still show. */
+/* The share by which a total may be off beyond its last digit, as the entries are rounded too. */
 static const double TOTAL_TOLERANCE = 1e-6;
 
 struct tag {
     const char *pattern, *name;
-    int is_whole;
-    double value;
+    enum { COUNT, TOTAL, FACTOR } kind; /* Only a factor may be left out. */
+    double value, last_digit;
     size_t line;
 };
+
+static const struct tag TOLL_FACTOR = {"toll factor >", "<TOLL FACTOR>", FACTOR, 0, 0, 0},
+                        DISTANCE_FACTOR = {"distance factor >", "<DISTANCE FACTOR>", FACTOR, 0, 0, 0};
+
+/* Those of the toll and the distance that a file gives and that are still open. */
+static void take_factors(const struct tag tags[2], double factors[2]) {
+    for (int k = 0; k < 2; k++) {
+        if (isnan(factors[k]) && tags[k].line) factors[k] = tags[k].value;
+    }
+}
 
 static int next_data_line(struct text *text) {
     while (text_next_line(text)) {
@@ -23,7 +35,13 @@ static int next_data_line(struct text *text) {
     return 0;
 }
 
-/* Every one of the tags must be given, once. Others are skipped. */
+static double read_amount(struct text *text, const char *what) {
+    double value = text_number(text, what);
+    if (value < 0) text_fail(text, "%s is %g; it must be 0 or more", what, value);
+    return value;
+}
+
+/* No tag may be given twice. Others than these are skipped. */
 static void read_metadata(struct text *text, struct tag *tags, size_t count) {
     for (;;) {
         if (!next_data_line(text)) text_fail(text, "the file ends before <END OF METADATA>");
@@ -35,30 +53,25 @@ static void read_metadata(struct text *text, struct tag *tags, size_t count) {
             if (!text_accept(text, tag->pattern)) continue;
             if (tag->line) text_fail(text, "%s was given on line %zu", tag->name, tag->line);
             tag->line = text->line;
-            tag->value = tag->is_whole ? (double)text_whole(text, tag->name, 1, MAX_COUNT)
-                                       : text_number(text, tag->name);
+            tag->last_digit = text_last_digit(text);
+            tag->value = tag->kind == COUNT ? (double)text_whole(text, tag->name, 1, MAX_COUNT)
+                                            : read_amount(text, tag->name);
             if (!text_accept(text, "~")) text_expect_end(text);
             break;
         }
     }
     if (!text_accept(text, "~")) text_expect_end(text);
     for (struct tag *tag = tags; tag < tags + count; tag++) {
-        if (!tag->line) text_fail(text, "the metadata lack %s", tag->name);
+        if (!tag->line && tag->kind != FACTOR) text_fail(text, "the metadata lack %s", tag->name);
     }
 }
 
-static double read_amount(struct text *text, const char *what) {
-    double value = text_number(text, what);
-    if (value < 0) text_fail(text, "%s is %g; it must be 0 or more", what, value);
-    return value;
-}
-
-/* Returns the number of fields. Those after the power (speed, toll and type) play no part. */
+/* Returns the number of fields. The speed and the type play no part. */
 static size_t read_link(struct text *text, size_t nodes, struct link *link) {
     link->tail = text_whole(text, "the initial node", 1, nodes) - 1;
     link->head = text_whole(text, "the terminal node", 1, nodes) - 1;
     link->capacity = read_amount(text, "the capacity");
-    text_number(text, "the length");
+    link->length = text_number(text, "the length");
     link->free_flow_time = read_amount(text, "the free-flow time");
     link->b = read_amount(text, "b");
     link->power = read_amount(text, "the power");
@@ -72,20 +85,27 @@ static size_t read_link(struct text *text, size_t nodes, struct link *link) {
             break;
         }
         if (fields == 10) text_fail(text, "a link has at most 10 fields");
-        text_skip_word(text);
+        if (fields == 8) {
+            link->toll = text_number(text, "the toll");
+        } else {
+            text_skip_word(text);
+        }
     }
     if (!text_accept(text, "~")) text_expect_end(text);
     return fields;
 }
 
 /* Returns the number of zones. */
-static size_t read_net(const char *path, struct network *network) {
+static size_t read_net(const char *path, double factors[2], struct network *network) {
     struct text text = text_open(path);
-    struct tag tags[] = {{"number of zones >", "<NUMBER OF ZONES>", 1, 0, 0},
-                         {"number of nodes >", "<NUMBER OF NODES>", 1, 0, 0},
-                         {"first thru node >", "<FIRST THRU NODE>", 1, 0, 0},
-                         {"number of links >", "<NUMBER OF LINKS>", 1, 0, 0}};
-    read_metadata(&text, tags, 4);
+    struct tag tags[] = {{"number of zones >", "<NUMBER OF ZONES>", COUNT, 0, 0, 0},
+                         {"number of nodes >", "<NUMBER OF NODES>", COUNT, 0, 0, 0},
+                         {"first thru node >", "<FIRST THRU NODE>", COUNT, 0, 0, 0},
+                         {"number of links >", "<NUMBER OF LINKS>", COUNT, 0, 0, 0},
+                         TOLL_FACTOR,
+                         DISTANCE_FACTOR};
+    read_metadata(&text, tags, 6);
+    take_factors(&tags[4], factors);
     size_t zones = (size_t)tags[0].value, nodes = (size_t)tags[1].value;
     size_t links = (size_t)tags[3].value, first_fields = 0;
     if (zones > nodes) text_fail(&text, "there are %zu zones but only %zu nodes", zones, nodes);
@@ -140,11 +160,14 @@ static void sort_and_refuse_repeats(struct text *text, struct trip *trips, size_
     }
 }
 
-static void read_trips(const char *path, size_t zones, struct network *network) {
+static void read_trips(const char *path, size_t zones, double factors[2], struct network *network) {
     struct text text = text_open(path);
-    struct tag tags[] = {{"number of zones >", "<NUMBER OF ZONES>", 1, 0, 0},
-                         {"total od flow >", "<TOTAL OD FLOW>", 0, 0, 0}};
-    read_metadata(&text, tags, 2);
+    struct tag tags[] = {{"number of zones >", "<NUMBER OF ZONES>", COUNT, 0, 0, 0},
+                         {"total od flow >", "<TOTAL OD FLOW>", TOTAL, 0, 0, 0},
+                         TOLL_FACTOR,
+                         DISTANCE_FACTOR};
+    read_metadata(&text, tags, 4);
+    take_factors(&tags[2], factors);
     if (tags[0].value != (double)zones) {
         text.line = tags[0].line;
         text_fail(&text, "there are %.0f zones here, but %zu in the network", tags[0].value, zones);
@@ -166,20 +189,46 @@ static void read_trips(const char *path, size_t zones, struct network *network) 
     }
     sort_and_refuse_repeats(&text, trips, count);
     text_close(&text);
-    if (fabs(total - tags[1].value) > TOTAL_TOLERANCE * tags[1].value) {
+    if (fabs(total - tags[1].value) > tags[1].last_digit / 2 + TOTAL_TOLERANCE * tags[1].value) {
         text.line = tags[1].line;
         text_fail(&text,
                   "<TOTAL OD FLOW> is %.10g, but the trips add up to %.10g; "
                   "complete the file or correct the total",
                   tags[1].value, total);
     }
+    size_t kept = 0;
+    for (size_t k = 0; k < count; k++) {
+        if (trips[k].demand > 0) trips[kept++] = trips[k];
+    }
+    if (kept == 0) trips[kept++] = (struct trip){0};
     network->trips = trips;
-    network->trip_count = count;
+    network->trip_count = kept;
     network->trips_path = path;
 }
 
-struct network tntp_read(const char *net_path, const char *trips_path) {
+struct network tntp_read(const char *net_path, const char *trips_path, double toll,
+                         double distance) {
     struct network network = {0};
-    read_trips(trips_path, read_net(net_path, &network), &network);
+    double factors[2] = {toll, distance};
+    read_trips(trips_path, read_net(net_path, factors, &network), factors, &network);
+    for (size_t i = 0; i < network.link_count; i++) {
+        struct link *link = &network.links[i];
+        link->empty_cost = link->free_flow_time + (isnan(factors[0]) ? 0 : factors[0] * link->toll) +
+                           (isnan(factors[1]) ? 0 : factors[1] * link->length);
+    }
     return network;
+}
+
+void tntp_write_flows(const char *path, const struct network *network, const double *flow) {
+    FILE *file = fopen(path, "w");
+    if (file) fputs("From \tTo \tVolume \tCost \n", file);
+    for (size_t i = 0; file && i < network->link_count; i++) {
+        const struct link *link = &network->links[i];
+        fprintf(file, "%zu \t%zu \t%.17g \t%.17g \n", link->tail + 1, link->head + 1, flow[i],
+                link->empty_cost + link_delay(link, flow[i]));
+    }
+    if (!file || ferror(file) || fclose(file) != 0) {
+        fprintf(stderr, "%s: cannot write the flows: %s\n", path, strerror(errno));
+        exit(EXIT_FAILURE);
+    }
 }

@@ -11,6 +11,21 @@
 
 namespace dicg {
 
+/// Takes the vertices of one sweep of a sum of blocks.
+class Sweep {
+public:
+    explicit Sweep(dicg_sweep *sweep) : sweep_(sweep) {}
+    /// Without values, the vertex is 1 at each index.
+    void set(size_t block, Indices index, Values values = {}) const {
+        const size_t start[] = {0, index.size()};
+        detail::check(dicg_sweep_set(sweep_, block, 1, start, index.data(),
+                                     detail::optional("values", values, index.size())));
+    }
+
+private:
+    dicg_sweep *sweep_;
+};
+
 class Polytope : public detail::Shared<dicg_polytope, dicg_polytope_free> {
 public:
     static Polytope simplex(size_t n, double radius = 1) {
@@ -99,6 +114,22 @@ public:
     static Polytope asked(size_t n, Values lower, Values upper, uint32_t flags) {
         return make({}, dicg_polytope_asked, n, detail::optional("lower", lower, n),
                     detail::optional("upper", upper, n), flags);
+    }
+    /// sweep(Values cost, Sweep out) gives each block a vertex. flags is 0 or DICG_BLOCKS_SIGNED.
+    template <class Minimise>
+    static Polytope blocks(size_t n, Values weights, uint32_t flags, Minimise sweep) {
+        const dicg_sweep_fn call = [](size_t size, const double *cost, dicg_sweep *out, void *data) {
+            return detail::catching(
+                [&] { (*static_cast<Minimise *>(data))(Values(cost, size), Sweep(out)); });
+        };
+        const auto kept = std::make_shared<Minimise>(std::move(sweep));
+        return make(kept, dicg_polytope_blocks, n, weights.size(), weights.data(), flags, call,
+                    kept.get());
+    }
+    /// The same for ask and tell.
+    static Polytope blocks(size_t n, Values weights, uint32_t flags = 0) {
+        return make({}, dicg_polytope_blocks, n, weights.size(), weights.data(), flags, nullptr,
+                    nullptr);
     }
     static Polytope product(std::vector<Polytope> factors) {
         std::vector<const dicg_polytope *> handles;

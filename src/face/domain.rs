@@ -3,8 +3,8 @@
 use super::fence::Fence;
 use super::interview::Interview;
 use super::layout::Layout;
-use super::{model::Model, pricing::Pricing, units};
-use crate::error::{Result, fail};
+use super::{model::Model, pricing::Pricing, sweeper::Sweeper, units};
+use crate::error::{Error, ErrorKind, Result, fail};
 use crate::exchange::Exchange;
 use crate::kernel::bounded::{self, Gap};
 use crate::kernel::{alarm::Alarm, dense, memory};
@@ -62,6 +62,17 @@ impl Domain {
             model: None,
             pricing: None,
         })
+    }
+
+    /// Of a set that is a sum of blocks.
+    pub(crate) fn sweeper(&self) -> Result<&Sweeper> {
+        let [Source::Foreign(only)] = &self.sources[..] else { return Err(no_sum()) };
+        only.sweeper.as_ref().ok_or_else(no_sum)
+    }
+
+    pub(crate) fn sweeper_mut(&mut self) -> Result<&mut Sweeper> {
+        let [Source::Foreign(only)] = &mut self.sources[..] else { return Err(no_sum()) };
+        only.sweeper.as_mut().ok_or_else(no_sum)
     }
 
     /// The layout and its prices, which are 0 at first.
@@ -129,7 +140,8 @@ impl Domain {
             }
         }
         self.layout.pinned().for_each(|i| *vertex.entry(i) = self.layout.lower[i]);
-        self.effort.add(1, began);
+        let was_known = matches!(&self.sources[..], [Source::Foreign(only)] if only.was_known);
+        self.effort.add(u64::from(!was_known), began);
         Ok(())
     }
 
@@ -214,4 +226,8 @@ impl Domain {
         self.effort.add(calls, began);
         Ok(shortfall)
     }
+}
+
+fn no_sum() -> Error {
+    Error::new(ErrorKind::Unsuited, "the polytope is not a sum of blocks, or has other factors too")
 }

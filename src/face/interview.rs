@@ -1,11 +1,12 @@
 //! One solver's dealings with a caller's oracle, whose every answer is checked.
 
+use super::sweeper::Sweeper;
 use crate::error::{Error, ErrorKind, Result, fail};
 use crate::exchange::{Exchange, Question};
 use crate::kernel::bounded::{self, AT_LOWER, AT_UPPER, FREE};
 use crate::kernel::precision::SINGLE;
 use crate::kernel::{dense, memory, vector::Slot};
-use crate::polytope::shape::{Foreign, OracleKind};
+use crate::polytope::shape::{Answerer, Foreign, OracleKind};
 use std::sync::Arc;
 
 /// A coordinate is put where it belongs if it is this close, relative to the largest value it has
@@ -35,6 +36,9 @@ pub(super) struct Interview {
     extents: Vec<f64>,
     /// How much worse than another point the last forward vertex was, if not clearly so.
     doubt: f64,
+    pub(super) sweeper: Option<Sweeper>,
+    /// The last answer was one that the oracle had given before, and took no call.
+    pub(super) was_known: bool,
 }
 
 impl Interview {
@@ -44,6 +48,10 @@ impl Interview {
         let levels =
             memory::collected(set.upper[..if set.two_level { n } else { 0 }].iter().map(known))?;
         let (cost, vertex) = (memory::zeros(n)?, memory::zeros(n)?);
+        let sweeper = match &set.oracle {
+            Answerer::Sweeps(_, weights) => Some(Sweeper::new(n, weights, set.lower[0] < 0.0)?),
+            Answerer::Vertices(_) => None,
+        };
         Ok(Self {
             set: set.clone(),
             offset,
@@ -56,6 +64,8 @@ impl Interview {
             extent: 0.0,
             extents: memory::zeros(n)?,
             doubt: 0.0,
+            sweeper,
+            was_known: false,
         })
     }
 
@@ -155,7 +165,11 @@ impl Interview {
     }
 
     async fn call(&mut self, face: Option<&[u8]>) -> Result<()> {
-        if let Some(oracle) = &self.set.oracle {
+        if let (Answerer::Sweeps(oracle, _), Some(sweeper)) = (&self.set.oracle, &mut self.sweeper)
+        {
+            let party = (oracle.as_deref(), &self.exchange, self.offset);
+            self.was_known = !sweeper.minimise(party, &self.cost, &mut self.vertex).await?;
+        } else if let Answerer::Vertices(Some(oracle)) = &self.set.oracle {
             self.vertex.fill(0.0);
             oracle(&self.cost, face, &mut self.vertex)
                 .map_err(|error| Error::callback("oracle", error))?;

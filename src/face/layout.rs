@@ -8,7 +8,7 @@ use crate::kernel::memory;
 use crate::kernel::vector::Vector;
 use crate::polytope::Polytope;
 use crate::polytope::lift::Lift;
-use crate::polytope::shape::{Equalities, OracleKind, Shape};
+use crate::polytope::shape::{Answerer, Equalities, OracleKind, Shape};
 use std::mem::discriminant;
 use std::ops::Range;
 use std::sync::Arc;
@@ -187,9 +187,15 @@ impl Layout {
     }
 
     pub(crate) fn is_asked(&self) -> bool {
-        self.blocks
-            .iter()
-            .any(|block| block.shape.foreign().is_some_and(|own| own.oracle.is_none()))
+        let mut foreign = self.blocks.iter().filter_map(|block| block.shape.foreign());
+        foreign
+            .any(|own| matches!(own.oracle, Answerer::Vertices(None) | Answerer::Sweeps(None, _)))
+    }
+
+    /// Whether the whole set, and not just a factor, is a sum of blocks.
+    pub(crate) fn is_sum(&self) -> bool {
+        let [only] = &self.blocks[..] else { return false };
+        only.shape.foreign().is_some_and(|own| matches!(own.oracle, Answerer::Sweeps(..)))
     }
 
     pub(crate) fn knows_equalities(&self) -> bool {

@@ -15,5 +15,6 @@ pub(crate) mod pricing;
 pub(crate) mod projection;
 mod queries;
 pub(crate) mod residual;
+pub(crate) mod sweeper;
 pub(crate) mod tangent;
 mod units;

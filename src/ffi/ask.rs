@@ -27,6 +27,9 @@ pub const DICG_ASK_LOG: i32 = 104;
 /// It needs the Hessian at dicg_solver_asked_point times dicg_solver_asked_direction; answer with
 /// dicg_solver_tell_product. Only dicg_objective_with_hessian leads to this question.
 pub const DICG_ASK_PRODUCT: i32 = 105;
+/// It needs a vertex of each block for dicg_solver_asked_cost; answer with dicg_solver_tell_blocks.
+/// Only dicg_polytope_blocks leads to this question.
+pub const DICG_ASK_SWEEP: i32 = 106;
 
 /// Starts or resumes a solve, and runs it until it needs something from the caller. Returns a
 /// DICG_ASK_ constant, or what dicg_solver_solve would have returned, with the same bits in every
@@ -42,6 +45,7 @@ pub unsafe extern "C" fn dicg_solver_ask(solver: *mut dicg_solver) -> i32 {
             Turn::Asks(Question::Vertex { .. }) => DICG_ASK_VERTEX,
             Turn::Asks(Question::Progress) => DICG_ASK_PROGRESS,
             Turn::Asks(Question::Product) => DICG_ASK_PRODUCT,
+            Turn::Asks(Question::Sweep { .. }) => DICG_ASK_SWEEP,
             Turn::Asks(Question::Log) => DICG_ASK_LOG,
         })
     })
@@ -80,7 +84,16 @@ pub unsafe extern "C" fn dicg_solver_asked_direction(
     }
 }
 
-/// After DICG_ASK_VERTEX: which asked polytope is meant, by the index of its first variable in a
+/// The first variable of the polytope that is asked about, and whether there is a face.
+fn factor_of(question: Question) -> crate::Result<(usize, bool)> {
+    match question {
+        Question::Vertex { offset, on_face } => Ok((offset, on_face)),
+        Question::Sweep { offset } => Ok((offset, false)),
+        _ => fail!(Invalid, "the solver did not ask for a vertex"),
+    }
+}
+
+/// After DICG_ASK_VERTEX or _SWEEP: which asked polytope is meant, by the index of its first variable in a
 /// product (0 if there is none) and its dimension, and whether the vertex must lie in a face.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_asked_factor(
@@ -91,11 +104,8 @@ pub unsafe extern "C" fn dicg_solver_asked_factor(
 ) -> i32 {
     unsafe {
         on_solver(solver, |solver| {
-            let (Question::Vertex { offset: first, on_face: held }, desk) =
-                solver.open_question()?
-            else {
-                fail!(Invalid, "the solver did not ask for a vertex");
-            };
+            let (question, desk) = solver.open_question()?;
+            let (first, held) = factor_of(question)?;
             checked("n", n).and(checked("on_face", on_face))?;
             put("offset", offset, first)?;
             put("n", n, desk.vector.len()).and(put("on_face", on_face, held.into()))
@@ -103,7 +113,7 @@ pub unsafe extern "C" fn dicg_solver_asked_factor(
     }
 }
 
-/// After DICG_ASK_VERTEX: writes the cost and the face, each of the asked polytope's n entries.
+/// After DICG_ASK_VERTEX or _SWEEP: writes the cost and the face, each of the asked polytope's n entries.
 /// For the whole polytope the face is all DICG_FACE_FREE. face may be NULL unless the vertex
 /// must lie in a face.
 #[unsafe(no_mangle)]
@@ -115,9 +125,8 @@ pub unsafe extern "C" fn dicg_solver_asked_cost(
 ) -> i32 {
     unsafe {
         on_solver(solver, |solver| {
-            let (Question::Vertex { on_face, .. }, desk) = solver.open_question()? else {
-                fail!(Invalid, "the solver did not ask for a vertex");
-            };
+            let (question, desk) = solver.open_question()?;
+            let on_face = factor_of(question)?.1;
             if on_face {
                 checked("face", face)?;
             }

@@ -19,6 +19,8 @@ mod solver;
 
 mod ask;
 
+mod blocks;
+
 mod check;
 
 mod listing;

@@ -18,6 +18,12 @@ pub(crate) fn reserve<T>(vector: &mut Vec<T>, capacity: usize) -> Result<()> {
     vector.try_reserve(capacity.saturating_sub(vector.len())).map_err(|_| exhausted::<T>(capacity))
 }
 
+/// The same with none to spare.
+pub(crate) fn reserve_exact<T>(vector: &mut Vec<T>, capacity: usize) -> Result<()> {
+    let more = capacity.saturating_sub(vector.len());
+    vector.try_reserve_exact(more).map_err(|_| exhausted::<T>(capacity))
+}
+
 pub(crate) fn with_capacity<T>(capacity: usize) -> Result<Vec<T>> {
     let mut vector = Vec::new();
     reserve(&mut vector, capacity)?;

@@ -3,6 +3,7 @@
 mod alternating;
 mod auto;
 mod away;
+mod blockwise;
 mod conditional_gradient;
 mod corrective;
 mod di_away;
@@ -26,6 +27,8 @@ pub(crate) enum Method {
     DiAway,
     Away,
     Corrective,
+    /// What `auto` is on a sum of blocks.
+    Blockwise,
 }
 
 /// What the methods remember from one solve to the next, so that a solve carries on.
@@ -35,6 +38,7 @@ pub(crate) struct State {
     rounds: alternating::Rounds,
     auto: auto::Auto,
     corrective: corrective::Corrective,
+    blockwise: Option<Box<blockwise::Blockwise>>,
 }
 
 impl State {
@@ -46,9 +50,9 @@ impl State {
 
     /// Forgets all but the curvature seen so far, which a new linear term does not change.
     pub(crate) fn keep_curvature(&mut self) {
-        let Self { auto, corrective, .. } = std::mem::take(self);
-        *self =
-            Self { auto: auto.restarted(), corrective: corrective.restarted(), ..Self::default() };
+        let Self { auto, corrective, blockwise, .. } = std::mem::take(self);
+        let (auto, corrective) = (auto.restarted(), corrective.restarted());
+        *self = Self { auto, corrective, blockwise, ..Self::default() };
     }
 }
 
@@ -66,12 +70,13 @@ impl Method {
     ];
 
     pub(crate) fn name(self) -> &'static str {
-        Self::NAMED.iter().find(|entry| entry.1 == self).map_or("", |entry| entry.0)
+        Self::NAMED.iter().find(|entry| entry.1 == self).map_or("auto", |entry| entry.0)
     }
 
     /// The method that runs when this one is chosen, or why none does.
     pub(crate) fn on(self, layout: &Layout) -> Result<Self> {
         match (self, layout.has_faces(), layout.not_two_level()) {
+            (Self::Auto, ..) if layout.is_sum() => Ok(Self::Blockwise),
             (Self::Auto, false, _) => Ok(Self::Corrective),
             (Self::ConditionalGradient | Self::Away | Self::Corrective, ..) => Ok(self),
             (_, false, _) => fail!(
@@ -102,7 +107,12 @@ impl Method {
             Self::DiPairwise => di_pairwise::di_pairwise(run).await,
             Self::DiAway => di_away::di_away(run).await,
             Self::Away => away::away(run).await,
-            Self::Corrective => corrective::corrective(run, &mut state.corrective).await,
+            Self::Blockwise if run.tie().await? => {
+                blockwise::blockwise(run, &mut state.blockwise).await
+            }
+            Self::Corrective | Self::Blockwise => {
+                corrective::corrective(run, &mut state.corrective).await
+            }
         }
     }
 }

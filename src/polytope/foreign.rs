@@ -1,7 +1,8 @@
 //! A polytope known only through the caller's oracle.
 
 use super::Polytope;
-use super::shape::{Equalities, Foreign, Oracle, OracleFn, OracleKind, Shape};
+use super::shape::{Answerer, Equalities, Foreign, Oracle, OracleFn, OracleKind, Shape, SweepFn};
+use crate::blocks::{store::require_weights, sweep::Sweep};
 use crate::error::{CallbackError, Result, fail};
 use crate::kernel::{memory, require};
 use std::sync::Arc;
@@ -38,13 +39,49 @@ impl Polytope {
         let lower = lower.map_or_else(|| memory::zeros(n), memory::copied)?;
         let upper = upper.map_or_else(|| memory::filled(n, f64::INFINITY), memory::copied)?;
         require::ordered("", &lower, &upper)?;
+        let oracle = Answerer::Vertices(oracle);
         Ok(Self::of(Arc::new(Foreign { lower, upper, kind, two_level, oracle })))
+    }
+
+    /// The points `weights[0] x0 + weights[1] x1 + ...` in `n` variables, where each `x` comes from
+    /// the polytope of its own block. `oracle(cost, sweep)` gives every block a vertex of least
+    /// cost through [`Sweep::set`]. Unless `signed`, no vertex has a negative entry, and so no
+    /// point has one, not even by rounding.
+    pub fn blocks(
+        n: usize,
+        weights: &[f64],
+        signed: bool,
+        oracle: impl Fn(&[f64], &mut Sweep) -> Result<(), CallbackError> + Send + Sync + 'static,
+    ) -> Result<Self> {
+        Self::sum_of_blocks(n, memory::copied(weights)?, signed, Some(Box::new(oracle)))
+    }
+
+    /// Without an `oracle`, sweeps are asked for.
+    pub(crate) fn sum_of_blocks(
+        n: usize,
+        weights: Vec<f64>,
+        signed: bool,
+        oracle: Option<Box<SweepFn>>,
+    ) -> Result<Self> {
+        memory::available(2 * require::size("n", n)?)?;
+        require::size("the number of blocks", weights.len())?;
+        require_weights(&weights)?;
+        Ok(Self::of(Arc::new(Foreign {
+            lower: memory::filled(n, if signed { f64::NEG_INFINITY } else { 0.0 })?,
+            upper: memory::filled(n, f64::INFINITY)?,
+            kind: OracleKind::Plain,
+            two_level: false,
+            oracle: Answerer::Sweeps(oracle, weights),
+        })))
     }
 }
 
 impl Shape for Arc<Foreign> {
     fn name(&self) -> &'static str {
-        "polytope of the caller's oracle"
+        match self.oracle {
+            Answerer::Vertices(_) => "polytope of the caller's oracle",
+            Answerer::Sweeps(..) => "sum of blocks",
+        }
     }
 
     fn dimension(&self) -> usize {

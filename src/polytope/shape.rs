@@ -6,6 +6,7 @@
 
 use super::constraints::Constraints;
 use super::lift::Lift;
+use crate::blocks::sweep::Sweep;
 use crate::error::{CallbackError, Result};
 use crate::kernel::alarm::Alarm;
 use crate::kernel::bounded::{Bounds, Gap};
@@ -43,13 +44,22 @@ pub enum OracleKind {
 pub(crate) type OracleFn =
     dyn Fn(&[f64], Option<&[u8]>, &mut [f64]) -> Result<(), CallbackError> + Send + Sync;
 
-/// A set that the caller's oracle stands for. Without one, vertices are asked for.
+pub(crate) type SweepFn = dyn Fn(&[f64], &mut Sweep) -> Result<(), CallbackError> + Send + Sync;
+
+/// The caller's oracle. Without a function, its answers are asked for.
+pub(crate) enum Answerer {
+    Vertices(Option<Box<OracleFn>>),
+    /// With the weight of each block.
+    Sweeps(Option<Box<SweepFn>>, Vec<f64>),
+}
+
+/// A set that the caller's oracle stands for.
 pub(crate) struct Foreign {
     pub(crate) lower: Vec<f64>,
     pub(crate) upper: Vec<f64>,
     pub(crate) kind: OracleKind,
     pub(crate) two_level: bool,
-    pub(crate) oracle: Option<Box<OracleFn>>,
+    pub(crate) oracle: Answerer,
 }
 
 /// Looks for a point that has these totals of the equalities and is within these inner bounds.

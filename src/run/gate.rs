@@ -81,6 +81,8 @@ pub(crate) struct Gate {
     largest: f64,
     is_convex: bool,
     has_lost_a_bet: bool,
+    /// The point is the sum of its blocks' stored vertices, which can follow steps but no return.
+    is_tied: bool,
     walls: Walls,
     /// The direction in the user's coordinates, if those differ.
     user_direction: Vector,
@@ -104,6 +106,7 @@ impl Gate {
             largest: 0.0,
             is_convex: true,
             has_lost_a_bet: false,
+            is_tied: false,
             walls: Walls::default(),
             user_direction: Vector::zeros(if layout.lifted { layout.dimension } else { 0 })?,
             residual: Residual::default(),
@@ -176,7 +179,15 @@ impl Gate {
     }
 
     pub(super) fn may_bet(&self) -> bool {
-        !self.has_lost_a_bet && !self.objective.is_built_in()
+        !self.has_lost_a_bet && !self.objective.is_built_in() && !self.is_tied
+    }
+
+    pub(crate) fn is_tied(&self) -> bool {
+        self.is_tied
+    }
+
+    pub(super) fn tie(&mut self, is_tied: bool) {
+        self.is_tied = is_tied;
     }
 
     /// Whether the values and gradients so far agree with convexity.
@@ -324,7 +335,7 @@ impl Gate {
 
     fn trial_is_lowest(&self) -> bool {
         let least = self.lowest_value().min(self.record - self.terms.noise());
-        !self.objective.is_built_in() && self.trial.value() < least
+        !self.objective.is_built_in() && !self.is_tied && self.trial.value() < least
     }
 
     /// Before the trial is overwritten: keeps it, if it is the lowest point seen.

@@ -15,6 +15,7 @@ pub(crate) mod priced;
 pub(crate) mod relocation;
 pub(crate) mod settings;
 mod terms;
+mod tie;
 mod vertices;
 mod walk;
 pub(crate) mod walls;

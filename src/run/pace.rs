@@ -94,7 +94,7 @@ impl Pace {
         self.waited += patience.recip();
     }
 
-    fn progress(&mut self) {
+    pub(super) fn progress(&mut self) {
         (self.last_progress, self.waited) = (self.attempts, 0.0);
     }
 }

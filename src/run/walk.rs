@@ -74,6 +74,7 @@ impl Walk {
     /// The point has been put somewhere else.
     pub(super) fn forget_the_way(&mut self) {
         self.atoms.discard();
+        self.gate.tie(false);
         self.forget_objective(false);
         self.drift = 0.0;
     }

@@ -1,10 +1,10 @@
 //! Ask and tell: the same solve, suspended wherever it would have called back.
 
 use super::Solver;
-use crate::Status;
 use crate::error::{ErrorKind, Result, fail};
 use crate::exchange::{Desk, Question};
 use crate::kernel::{memory, require};
+use crate::{Status, Sweep};
 use std::sync::MutexGuard;
 use std::task::{Context, Poll, Waker};
 
@@ -80,6 +80,19 @@ impl Solver {
             fail!(Invalid, "the solver did not ask for a product with the Hessian");
         };
         answer(&mut desk, "product", product)?;
+        desk.answered = true;
+        Ok(())
+    }
+
+    /// Hands `give` the open sweep. The next ask finds any block that is still missing.
+    pub(crate) fn tell_blocks(
+        &mut self,
+        give: impl FnOnce(&mut Sweep) -> Result<()>,
+    ) -> Result<()> {
+        let (Question::Sweep { .. }, mut desk) = self.open_question()? else {
+            fail!(Invalid, "the solver did not ask for a sweep");
+        };
+        give(&mut desk.sweep)?;
         desk.answered = true;
         Ok(())
     }

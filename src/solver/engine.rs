@@ -120,6 +120,13 @@ impl Engine {
         Ok(())
     }
 
+    pub(super) fn set_block_weights(&mut self, weights: &[f64]) -> Result<()> {
+        self.has_point = self.course.set_block_weights(weights)?;
+        (self.is_given, self.previous, self.has_new_linear_term) = (false, None, self.has_point);
+        self.state.leave_face();
+        Ok(())
+    }
+
     /// Whatever happens, the engine is left usable and with its last good point.
     pub(super) async fn solve(&mut self) -> Result<Status> {
         let method = Method::NAMED[self.course.settings().method].1.on(self.course.layout())?;
@@ -159,6 +166,9 @@ impl Engine {
         }
         if !method.stores_vertices() {
             self.course.keep_decomposition(false)?;
+        }
+        if method != Method::Blockwise {
+            self.course.untie();
         }
         match self.evaluate_start().await {
             Err(error) if error.is_interruption() => {

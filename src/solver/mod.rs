@@ -14,7 +14,7 @@ use crate::kernel::{memory, require};
 use crate::polytope::lift::Lift;
 use crate::run::course::Course;
 use crate::run::watch::{LogFn, ProgressFn};
-use crate::{Multipliers, Objective, Polytope, Progress, Status};
+use crate::{BlockVertex, Multipliers, Objective, Polytope, Progress, Status};
 use engine::Engine;
 use std::fmt;
 use std::ops::ControlFlow;
@@ -132,6 +132,18 @@ impl Solver {
         Ok((x, weight))
     }
 
+    /// For a sum of blocks: gives this solver new weights, as when demand changes. The stored
+    /// vertices keep their shares, and the next solve starts from the point that they then give.
+    pub fn set_block_weights(&mut self, weights: &[f64]) -> Result<()> {
+        self.engine_mut()?.set_block_weights(weights)
+    }
+
+    /// After `auto` on a sum of blocks: the vertices that make up the part of `block` in the
+    /// solution. Once `vertex_memory` is used up, some are mixes of vertices.
+    pub fn block_vertices(&self, block: usize) -> Result<Vec<BlockVertex>> {
+        self.course_with_point()?.block_vertices(block)
+    }
+
     /// The solution's weights on the points of each hull among the polytope's factors, in order.
     pub fn hull_weights(&self) -> Result<Vec<f64>> {
         let course = self.course_with_point()?;
@@ -158,6 +170,10 @@ impl Solver {
             fail!(Invalid, "the gradient at the point is not known; solve first");
         }
         self.engine_mut()?.course.multipliers()
+    }
+
+    pub(crate) fn block_count(&mut self) -> Result<usize> {
+        Ok(self.engine_mut()?.course.domain().sweeper()?.store.weights().len())
     }
 
     pub(crate) fn dimension(&self) -> Result<usize> {

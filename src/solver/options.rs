@@ -52,7 +52,7 @@ pub(crate) static OPTIONS: [Description; 15] = [
     number(c"round_length", c"10", |s| &mut s.round_length, Range(|v| v >= 1.0 && v.is_finite(), "finite, and 1 or more"), c"alternating: the steps in each half of the first round (K0)"),
     number(c"round_growth", c"2", |s| &mut s.round_growth, Range(|v| v > 1.0 && v.is_finite(), "finite, and above 1"), c"alternating: the factor by which rounds grow (q)"),
     number(c"history", c"50", |s| &mut s.history, Range(|v| is_whole(v, 0.0, 1000.0), "a whole number from 0 to 1000"), c"auto and corrective: the most earlier steps that shape a direction"),
-    number(c"vertex_memory", c"1024", |s| &mut s.vertex_memory, NOT_NEGATIVE, c"away and corrective: the most MiB of stored vertices"),
+    number(c"vertex_memory", c"1024", |s| &mut s.vertex_memory, NOT_NEGATIVE, c"away, corrective and sums of blocks: the most MiB of stored vertices"),
     number(c"threads", c"1", |s| &mut s.threads, Range(|v| is_whole(v, 1.0, 1024.0), "a whole number from 1 to 1024"), c"the most threads in a built-in objective's large matrix products"),
     number(c"ask_progress", c"inf", |s| &mut s.ask_progress, NOT_NEGATIVE, c"ask and tell: the seconds between pauses to show progress; 0 for every iteration"),
     number(c"ask_log", c"0", |s| &mut s.ask_log, Range(|v| is_whole(v, 0.0, 1.0), "0 or 1"), c"ask and tell: 1 hands each line of the log to the caller"),

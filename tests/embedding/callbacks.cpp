@@ -5,6 +5,7 @@
 #include <dicg.hpp>
 
 #include <atomic>
+#include <cmath>
 #include <functional>
 #include <optional>
 #include <thread>
@@ -200,9 +201,30 @@ void a_callback_cannot_replace_itself_but_may_destroy_its_solver() {
     REQUIRE(refusal == DICG_ERROR_BUSY && steps == 5);
 }
 
+void a_sum_of_blocks_is_solved_read_back_and_weighed_anew() {
+    size_t shift = 5;
+    const auto roads = Polytope::blocks(2, {3.0}, 0, [&](Values cost, dicg::Sweep sweep) {
+        sweep.set(0, {shift + (cost[1] < cost[0])});
+    });
+    Solver solver(roads, Objective::distance({1.0, 0.0}));
+    try {
+        solver.solve();
+        REQUIRE(false);
+    } catch (const dicg::Error &error) {
+        REQUIRE(error.status() == DICG_ERROR_ORACLE);
+    }
+    shift = 0;
+    solver.solve();
+    REQUIRE(solver.set_block_weights({5.0}).solve() == dicg::Status::converged);
+    REQUIRE(solver.block_vertices(0).size() == 2);
+    for (const auto &road : solver.block_vertices(0))
+        REQUIRE(std::abs(road.weight - (road.index.at(0) == 0 ? 3 : 2)) < 1e-9);
+}
+
 } // namespace
 
 int main() {
+    a_sum_of_blocks_is_solved_read_back_and_weighed_anew();
     for (int role = 0; role < roles; role++) {
         the_very_exception_is_rethrown_and_the_next_solve_works(role);
         a_callback_lives_exactly_as_long_as_its_last_user(role);

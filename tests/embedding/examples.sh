@@ -17,6 +17,13 @@ paste "$scratch/1" "$scratch/2" | awk -v most=$RANKS_AGREE '
     END { exit !(agreed == 6 && NR == 7) }' ||
     fail "one rank and two differ: $(cat "$scratch"/[12])"
 
+# Ranks that share a sweep exchange whole numbers, so they get the bits of one rank alone.
+for ranks in 1 2; do
+    "${MPIEXEC:-mpiexec.mpich}" -n $ranks build/examples/fleet_mpi >"$scratch/$ranks"
+    prints "converged with $((2000 / ranks)) of the 2000 vehicles" cat "$scratch/$ranks"
+done
+prints "$(grep 'squared load' "$scratch/1")" cat "$scratch/2"
+
 strict=(-Wall -Wextra -pedantic -Werror -Wshadow -Wconversion -fsyntax-only -Iinclude)
 cc -std=c99 "${strict[@]}" -x c - <<<'#include <dicg.h>'
 c++ -std=c++17 "${strict[@]}" examples-c/embedding/lambdas.cpp

@@ -20,6 +20,7 @@ include("polytopes.jl")
 include("objectives.jl")
 include("report.jl")
 include("solver.jl")
+include("blocks.jl")
 include("dialogue.jl")
 
 end

@@ -43,11 +43,14 @@ const DICG_ASK_VERTEX = 102
 const DICG_ASK_PROGRESS = 103
 const DICG_ASK_LOG = 104
 const DICG_ASK_PRODUCT = 105
+const DICG_ASK_SWEEP = 106
+const DICG_BLOCKS_SIGNED = 1
 
 mutable struct dicg_matrix end
 mutable struct dicg_objective end
 mutable struct dicg_polytope end
 mutable struct dicg_solver end
+mutable struct dicg_sweep end
 
 dicg_last_error() =
     ccall((:dicg_last_error, library()), Cstring, ())
@@ -191,6 +194,18 @@ dicg_solver_tell_vertex(solver, n, vertex) =
     ccall((:dicg_solver_tell_vertex, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}), solver, n, vertex)
 dicg_solver_cancel(solver) =
     ccall((:dicg_solver_cancel, library()), Int32, (Ptr{dicg_solver},), solver)
+dicg_polytope_blocks(n, count, weights, flags, oracle, user_data, out) =
+    ccall((:dicg_polytope_blocks, library()), Int32, (Csize_t, Csize_t, Ptr{Cdouble}, UInt32, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{dicg_polytope}}), n, count, weights, flags, oracle, user_data, out)
+dicg_sweep_set(sweep, first, count, start, index, values) =
+    ccall((:dicg_sweep_set, library()), Int32, (Ptr{dicg_sweep}, Csize_t, Csize_t, Ptr{Csize_t}, Ptr{Csize_t}, Ptr{Cdouble}), sweep, first, count, start, index, values)
+dicg_solver_tell_blocks(solver, first, count, start, index, values) =
+    ccall((:dicg_solver_tell_blocks, library()), Int32, (Ptr{dicg_solver}, Csize_t, Csize_t, Ptr{Csize_t}, Ptr{Csize_t}, Ptr{Cdouble}), solver, first, count, start, index, values)
+dicg_solver_set_block_weights(solver, count, weights) =
+    ccall((:dicg_solver_set_block_weights, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}), solver, count, weights)
+dicg_solver_block_size(solver, block, count, entries) =
+    ccall((:dicg_solver_block_size, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Csize_t}, Ptr{Csize_t}), solver, block, count, entries)
+dicg_solver_block_vertices(solver, block, count, entries, weights, start, index, values) =
+    ccall((:dicg_solver_block_vertices, library()), Int32, (Ptr{dicg_solver}, Csize_t, Csize_t, Csize_t, Ptr{Cdouble}, Ptr{Csize_t}, Ptr{Csize_t}, Ptr{Cdouble}), solver, block, count, entries, weights, start, index, values)
 dicg_check_gradient(objective, n, x) =
     ccall((:dicg_check_gradient, library()), Int32, (Ptr{dicg_objective}, Csize_t, Ptr{Cdouble}), objective, n, x)
 dicg_check_oracle(polytope, negative_costs) =

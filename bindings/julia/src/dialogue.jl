@@ -20,6 +20,8 @@ function dialogue(solver::Handle, P::Polytope, functions, callback, log)
                 multiply(solver, functions[3], x, storage)
             elseif question == C.DICG_ASK_VERTEX
                 find_vertex(solver, P)
+            elseif question == C.DICG_ASK_SWEEP
+                sweep_blocks(solver, P)
             elseif question == C.DICG_ASK_LOG
                 show_line(solver, log)
             elseif !isnothing(callback)
@@ -56,15 +58,27 @@ function multiply(solver::Handle, hessian!, x, storage)
     return nothing
 end
 
-function find_vertex(solver::Handle, P::Polytope)
+# The answer of the oracle that is asked, and the size of its points.
+function consult(solver::Handle, P::Polytope)
     offset, n, on_face = Ref{Csize_t}(0), Ref{Csize_t}(0), Ref{Int32}(0)
     checked(C.dicg_solver_asked_factor(solver, offset, n, on_face))
     asked = P.asked[Int(offset[])]
     cost, face = zeros(asked.shape), zeros(UInt8, asked.shape)
     checked(C.dicg_solver_asked_cost(solver, n[], cost, face))
     held = on_face[] != 0 ? face : nothing
-    answer = asked.takes_face ? asked.oracle(cost, held) : asked.oracle(cost)
-    checked(C.dicg_solver_tell_vertex(solver, n[], floats("the vertex", answer, asked.shape)))
+    return asked.takes_face ? asked.oracle(cost, held) : asked.oracle(cost), asked.shape
+end
+
+function find_vertex(solver::Handle, P::Polytope)
+    found = floats("the vertex", consult(solver, P)...)
+    checked(C.dicg_solver_tell_vertex(solver, length(found), found))
+    return nothing
+end
+
+function sweep_blocks(solver::Handle, P::Polytope)
+    answer, shape = consult(solver, P)
+    start, index, entries = swept(answer, shape[1])
+    checked(C.dicg_solver_tell_blocks(solver, 0, length(start) - 1, start, index, entries))
     return nothing
 end
 

@@ -10,7 +10,7 @@ Base.showerror(io::IO, failure::Error) = print(io, "DICG.Error: ", failure.messa
 
 # The library counts from 0.
 function from_one(message::AbstractString)
-    mention = r"\w\[\d+\]|\b(node|arc|row|column) \d+|\bvariables \d+ and \d+"
+    mention = r"\w\[\d+\]|\b(node|arc|row|column|block|index) \d+|\bvariables \d+ and \d+"
     successor(digits) = string(parse(Int, digits) + 1)
     return replace(message, mention => (found -> replace(found, r"\d+" => successor)))
 end

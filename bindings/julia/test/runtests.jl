@@ -128,3 +128,19 @@ end
     @test result.status == DICG.C.DICG_STATIONARY && result.success
     @test result.gap == Inf && result.info[:lower_bound] == -Inf
 end
+
+@testset "a sum of blocks is solved, read back and weighed anew" begin
+    routes = [[[1], [2]], [[2], [3, 4]]]
+    listed(cost) = [argmin(route -> sum(cost[route]), own) for own in routes]
+    paired(cost) = [(route, ones(length(route))) for route in listed(cost)]
+    columns(cost) = sparse([i in route for i in 1:4, route in listed(cost)])
+    for sweep in (listed, paired, columns)
+        solver = DICG.Solver(DICG.distance(zeros(4)), DICG.blocks(sweep, 4, [3, 2]))
+        @test near(DICG.solve!(solver).x, [2, 2, 1, 1])
+        found = sort(DICG.block_vertices(solver, 1); by = own -> own.weight)
+        @test [own.indices for own in found] == [[2], [1]] && near([found[1].weight], [1])
+        @test near(DICG.solve!(DICG.set_block_weights!(solver, [6, 4])).x, [4, 4, 2, 2])
+    end
+    @test_throws "no vertex for block 2" project(zeros(4), DICG.blocks(_ -> [[1]], 4, [1, 1]))
+    @test_throws "block 2 has the index 5" project(zeros(4), DICG.blocks(_ -> [[1], [5]], 4, [1, 1]))
+end

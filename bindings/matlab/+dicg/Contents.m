@@ -8,7 +8,7 @@
 %
 % Polytopes
 %   simplex, subsimplex, l1_ball, k_sparse, box, budget, truncated_squares, hull,
-%   birkhoff, transportation, matching, paths, flow, general, polyhedron, oracle, product
+%   birkhoff, transportation, matching, paths, flow, general, polyhedron, oracle, blocks, product
 %
 % Built-in objectives
 %   quadratic, least_squares, logistic, mixture, distance

@@ -9,6 +9,9 @@ classdef Solver < handle
     %   [V, W] = S.vertices() has, after the methods away and corrective, the stored vertices as
     %   columns and their weights: X(:) = V*W.
     %   [ROWS, BOUNDS] = S.multipliers() are the rates at which the minimum changes with each limit.
+    %   For dicg.blocks, S.set_block_weights(W) changes the weights and keeps the stored vertices,
+    %   and [V, W, INDICES] = S.block_vertices(B) has those of block B as sparse columns, their parts
+    %   of its weight, and a cell of their indices in the order in which they were given.
     %
     %   See also dicg.solve.
 
@@ -76,6 +79,19 @@ classdef Solver < handle
 
         function [V, weights] = vertices(S)
             [V, weights] = dicg.internal.call('vertices', S.made.token);
+        end
+
+        function set_block_weights(S, weights)
+            weights = dicg.internal.numbers('weights', weights);
+            dicg.internal.call('set_block_weights', S.made.token, weights);
+        end
+
+        function [V, weights, indices] = block_vertices(S, block)
+            block = dicg.internal.whole('block', block, 1, 1, flintmax);
+            [weights, start, index, values] = dicg.internal.call('block_vertices', S.made.token, block);
+            column = repelem(1:numel(weights), diff(start)');
+            V = sparse(index, column(:), values, S.made.n, numel(weights));
+            indices = mat2cell(index, diff(start), 1);
         end
 
         function [rows, bounds] = multipliers(S)

@@ -6,7 +6,7 @@
 
 static const Command *find(const char *name) {
     const Command *tables[] = {solver_commands, handle_commands, polytope_commands,
-                               objective_commands};
+                               objective_commands, block_commands};
     for (size_t t = 0; t < sizeof tables / sizeof *tables; t++) {
         for (const Command *command = tables[t]; command->name; command++) {
             if (strcmp(command->name, name) == 0) return command;

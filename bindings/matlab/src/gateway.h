@@ -20,7 +20,7 @@ typedef struct {
 } Command;
 
 /* Each table ends with a NULL name. */
-extern const Command polytope_commands[], objective_commands[], solver_commands[];
+extern const Command polytope_commands[], objective_commands[], solver_commands[], block_commands[];
 
 /* arguments.c. What these allocate, the interpreter frees when the gateway returns. */
 void require(int holds, const char *message);

@@ -56,7 +56,8 @@ static void ask(mxArray *out[], const mxArray *in[]) {
                                             new_column(out + 2, solver.dimension)));
         break;
     case DICG_ASK_VERTEX:
-        out[0] = mxCreateString("vertex");
+    case DICG_ASK_SWEEP:
+        out[0] = mxCreateString(status == DICG_ASK_VERTEX ? "vertex" : "sweep");
         describe_cost(out + 1, solver.object);
         break;
     case DICG_ASK_PROGRESS:

@@ -80,3 +80,27 @@ function bytes = resident_bytes()
 kibibytes = regexp(fileread('/proc/self/status'), '(?<=RssAnon:)\s*\d+', 'match', 'once');
 bytes = 1024 * str2double(kibibytes);
 end
+
+function routes = cheapest_routes(cost)
+routes = {1 + (cost(2) < cost(1)), 2};
+if cost(3) + cost(4) < cost(2)
+    routes{2} = [4, 3];
+end
+end
+
+function test_a_sum_of_blocks_is_solved_read_back_and_weighed_anew()
+as_columns = @(routes) [sparse(routes{1}, 1, 1, 4, 1), sparse(routes{2}, 1, 1, 4, 1)];
+for sweep = {@(cost) as_columns(cheapest_routes(cost)), @cheapest_routes}
+    S = dicg.Solver(dicg.distance(zeros(4, 1)), dicg.blocks(sweep{1}, 4, [3, 2]));
+    assert_close(S.solve(), [2; 2; 1; 1]);
+    [V, weights, indices] = S.block_vertices(2);
+    assert_close(V * weights, [0; 1; 1; 1]);
+    S.set_block_weights([6, 4]);
+    assert_close(S.solve(), [4; 4; 2; 2]);
+end
+assert(any(cellfun(@(route) isequal(route, [4; 3]), indices)));
+solve = @(answer) dicg.solve(dicg.distance([0, 0]), dicg.blocks(@(~) answer, 2, [1, 1]));
+assert_fails(@() solve({1}), 'dicg:oracle', 'no vertex for block 2');
+assert_fails(@() solve({1, [2, 3]}), 'dicg:oracle', 'block 2 has the index 3');
+assert_fails(@() solve([1, 0; 0, -1]), 'dicg:oracle', 'block 2 has -1.0 at index 2');
+end

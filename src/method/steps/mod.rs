@@ -3,6 +3,7 @@
 
 mod candidates;
 mod conjugates;
+pub(super) mod diagonal;
 mod drop_chain;
 mod learnt_model;
 mod metric;

@@ -277,7 +277,56 @@ static void ask_and_tell(void) {
     dicg_solver_free(solver);
 }
 
+/* One block, which is the simplex. */
+static int32_t sweep_simplex(size_t n, const double *cost, dicg_sweep *sweep, void *bad_index) {
+    size_t best = 0;
+    for (size_t i = 1; i < n; i++) best = cost[i] < cost[best] ? i : best;
+    CHECK(dicg_sweep_set(NULL, 0, 1, starts, &best, NULL) == DICG_ERROR_INVALID);
+    return dicg_sweep_set(sweep, 0, 1, starts, bad_index ? bad_index : &best, NULL);
+}
+
+static void blocks(void) {
+    const double weight[1] = {1};
+    size_t beyond = 3, best = 0, start[4], index[3];
+    double cost[3], values[3];
+    dicg_polytope *called = NULL, *asked = NULL, *faulty = NULL;
+    SPOIL_EACH(dicg_polytope_blocks(SIZE(3), SIZE(1), OPTIONAL(weight), CHOICE(0), NULL, NULL,
+                                    P(&out.polytope)));
+    OK(dicg_polytope_blocks(3, 1, NULL, 0, sweep_simplex, &beyond, &faulty));
+    dicg_solver *solver = solver_with(faulty, distance, NULL);
+    FAILS(dicg_solver_solve(solver), DICG_ERROR_ORACLE, "block 0 has the index 3");
+    dicg_solver_free(solver);
+
+    OK(dicg_polytope_blocks(3, 1, NULL, 0, sweep_simplex, NULL, &called));
+    OK(dicg_check_oracle(called, 1));
+    solver = solver_with(called, distance, NULL);
+    CHECK(solves_to_nearest(solver));
+    const double value = result(solver, "value");
+    SPOIL_EACH(dicg_solver_set_block_weights(P(solver), LENGTH(1), ARRAY(weight)));
+    SPOIL_EACH(dicg_solver_block_size(P(solver), INDEX(0), P(&out.size), P(&out.other_size)));
+    SPOIL_EACH(dicg_solver_block_vertices(P(solver), INDEX(0), LENGTH(3), LENGTH(3), P(out.x),
+                                          P(start), P(index), P(values)));
+    for (size_t k = 0; k < 3; k++) {
+        CHECK(start[k] == k && values[k] == 1 && fabs(out.x[k] - NEAREST[index[k]]) < 1e-6);
+    }
+    dicg_solver_free(solver);
+
+    OK(dicg_polytope_blocks(3, 1, NULL, 0, NULL, NULL, &asked));
+    solver = solver_with(asked, distance, NULL);
+    FAILS(dicg_solver_tell_blocks(solver, 0, 1, starts, &best, NULL), DICG_ERROR_INVALID, "asked");
+    while (dicg_solver_ask(solver) == DICG_ASK_SWEEP) {
+        OK(dicg_solver_asked_cost(solver, 3, cost, NULL));
+        best = cost[1] < cost[0];
+        best = cost[2] < cost[best] ? 2 : best;
+        FAILS(dicg_solver_tell_blocks(solver, 0, 1, starts, &beyond, NULL), DICG_ERROR_ORACLE, "block 0");
+        SPOIL_EACH(dicg_solver_tell_blocks(P(solver), 0, 1, P(starts), P(&best), weight));
+    }
+    CHECK(result(solver, "value") == value);
+    dicg_solver_free(solver);
+}
+
 void test_arguments(void) {
+    blocks();
     polytopes();
     objectives();
     solvers();

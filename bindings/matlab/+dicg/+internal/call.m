@@ -16,7 +16,7 @@ end
 end
 
 function message = from_one(message)
-mention = '\w\[\d+\]|\<(node|arc|row|column) \d+|\<variables \d+ and \d+';
+mention = '\w\[\d+\]|\<(node|arc|row|column|block|index) \d+|\<variables \d+ and \d+';
 [mentions, between] = regexp(message, mention, 'match', 'split');
 for k = 1:numel(mentions)
     indices = str2double(regexp(mentions{k}, '\d+', 'match'));

@@ -21,6 +21,10 @@ while true
         case 'vertex'
             vertex = find_vertex(oracles([oracles.first] == first), subject, detail);
             dicg_gateway('tell_vertex', token, vertex);
+        case 'sweep'
+            asked = oracles([oracles.first] == first);
+            [start, index, values] = dicg.internal.swept(asked.oracle(subject), numel(subject));
+            dicg.internal.call('tell_blocks', token, start, index, values);
         case 'progress'
             detail.x = reshape(subject, shape);
             if ~isempty(callback) && wants_stop(callback, detail)

@@ -5,6 +5,7 @@
 array([0.5, 0.5])
 """
 
+from ._blocks import Blocks, BlockVertex
 from ._library import Error, Status, c
 from ._objectives import Distance, LeastSquares, Logistic, Mixture, Objective, Quadratic
 from ._polytopes import (
@@ -34,6 +35,8 @@ __version__: str = c.version().decode()
 
 __all__ = [
     "Birkhoff",
+    "BlockVertex",
+    "Blocks",
     "Box",
     "Budget",
     "Distance",

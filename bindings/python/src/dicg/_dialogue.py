@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from . import _library
-from ._arrays import Floats, number, vector
+from ._arrays import Floats, Shape, lent, number, vector
+from ._blocks import swept
 from ._library import SolverHandle, c
 from ._polytopes import Polytope
 from ._report import Progress
@@ -38,6 +39,8 @@ class Dialogue:
             self._multiply()
         elif question == _library.ASK_VERTEX:
             self._find_vertex()
+        elif question == _library.ASK_SWEEP:
+            self._sweep()
         elif question == _library.ASK_PROGRESS:
             self._show_progress()
         elif question == _library.ASK_LOG:
@@ -74,17 +77,24 @@ class Dialogue:
         self._buffer[:] = vector("the Hessian's product", product, shape)
         c.solver_tell_product(self._solver, self._buffer.size, self._address)
 
-    def _find_vertex(self) -> None:
+    def _consult(self) -> tuple[Any, Shape]:
+        """The answer of the oracle that is asked, and the shape of its points."""
         offset, n, on_face = ctypes.c_size_t(), ctypes.c_size_t(), ctypes.c_int32()
         c.solver_asked_factor(self._solver, *map(ctypes.byref, (offset, n, on_face)))
         oracle, shape, takes_face = self._polytope._asked[offset.value]
         face = np.empty(shape, np.uint8) if on_face else None
         c.solver_asked_cost(self._solver, n, self._address, None if face is None else face.ctypes)
-        part = self._buffer[: n.value]
-        cost = part.reshape(shape).copy()
-        answer = oracle(cost, face) if takes_face else oracle(cost)
-        part[:] = vector("the oracle's vertex", answer, shape)
-        c.solver_tell_vertex(self._solver, n, self._address)
+        cost = self._buffer[: n.value].reshape(shape).copy()
+        return oracle(cost, face) if takes_face else oracle(cost), shape
+
+    def _find_vertex(self) -> None:
+        vertex = vector("the oracle's vertex", *self._consult())
+        c.solver_tell_vertex(self._solver, vertex.size, lent(vertex))
+
+    def _sweep(self) -> None:
+        answer, (n,) = self._consult()
+        rows = swept(answer, n)
+        c.solver_tell_blocks(self._solver, 0, rows[0].size - 1, *(part.ctypes for part in rows))
 
     def _show_progress(self) -> None:
         if self._callback is None:

@@ -43,6 +43,8 @@ class Error(Exception):
 
 
 ASK_VALUE, ASK_GRADIENT, ASK_VERTEX, ASK_PROGRESS, ASK_LOG, ASK_PRODUCT = range(100, 106)
+ASK_SWEEP = 106
+BLOCKS_SIGNED = 1
 ORACLE_FACES, ORACLE_TWO_LEVEL, ORACLE_PENALTY = 1, 2, 4
 ORDER_ROWS, ORDER_COLUMNS = 0, 1
 
@@ -82,6 +84,7 @@ SIGNATURES = {
     "polytope_general": "innpppppppp",
     "polytope_polyhedron": "innpppppppp",
     "polytope_asked": "inppup",
+    "polytope_blocks": "innpuppp",
     "polytope_product": "inpp",
     "polytope_dimension": "ipp",
     "polytope_vertex": "ipnpp",
@@ -126,6 +129,10 @@ SIGNATURES = {
     "solver_tell_objective": "ipdnp",
     "solver_tell_product": "ipnp",
     "solver_tell_vertex": "ipnp",
+    "solver_tell_blocks": "ipnnppp",
+    "solver_set_block_weights": "ipnp",
+    "solver_block_size": "ipnpp",
+    "solver_block_vertices": "ipnnnpppp",
     "solver_cancel": "ip",
 }
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats, Shape, bound, lent, number, require_fit, vector
+from ._blocks import BlockVertex, read_block
 from ._dialogue import Dialogue
 from ._library import ASK_VALUE, Error, ObjectiveHandle, SolverHandle, Status, c, failure, unchecked
 from ._objectives import Objective
@@ -170,6 +171,17 @@ class Solver:
             for k in range(count):
                 c.solver_vertex(self._handle, k, n, vertices[k].ctypes, weights[k:].ctypes)
             return vertices, weights
+
+    def block_vertices(self, block: int) -> list[BlockVertex]:
+        """After `auto` on Blocks: the vertices that make up this block's part of the solution."""
+        with _Turn(self._lock):
+            return read_block(self._handle, block)
+
+    def set_block_weights(self, weights: ArrayLike) -> None:
+        """Gives Blocks new weights, for this solver alone. Stored vertices keep their shares."""
+        amounts = vector("weights", weights)
+        with _Turn(self._lock):
+            c.solver_set_block_weights(self._handle, amounts.size, lent(amounts))
 
     def multipliers(self) -> tuple[Floats, Floats]:
         """After a solve: how fast the minimum changes with the limit of each row and each variable.
