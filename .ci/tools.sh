@@ -21,3 +21,17 @@ python_packages() {
     export PATH=$PWD/build/venv/bin:$PATH
     python3 -m pip install --quiet "$@"
 }
+
+# conda_packages NAME PACKAGE...: installs from conda-forge into build/conda/NAME.
+conda_packages() {
+    local prefix=$PWD/build/conda/$1
+    if ! command -v micromamba >/dev/null; then
+        echo "this step needs micromamba on the PATH" >&2
+        return 1
+    fi
+    if [ "$(cat "$prefix/.packages" 2>/dev/null)" != "${*:2}" ]; then
+        rm -rf "$prefix"
+        micromamba create --quiet --yes --prefix "$prefix" --channel conda-forge "${@:2}"
+        echo "${*:2}" >"$prefix/.packages"
+    fi
+}

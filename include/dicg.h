@@ -208,6 +208,11 @@
 #define DICG_ORDER_COLUMNS 1
 
 /**
+ * Matrix order, for dicg_matrix_sparse_i32 and _i64 only: each entry has its row and its column.
+ */
+#define DICG_ORDER_TRIPLETS 2
+
+/**
  * The solver needs the value at dicg_solver_asked_point; answer with dicg_solver_tell_objective.
  * Every DICG_ASK_ constant is at least this one, and every final status is below it.
  */
@@ -252,7 +257,7 @@
 #define DICG_BLOCKS_SIGNED 1
 
 /**
- * The data of a built-in objective. Free it with dicg_matrix_free.
+ * The data of a built-in objective, or a polyhedron's rows. Free it with dicg_matrix_free.
  */
 typedef struct dicg_matrix dicg_matrix;
 
@@ -505,6 +510,18 @@ int32_t dicg_polytope_polyhedron(size_t rows,
                                  dicg_polytope **out);
 
 /**
+ * As dicg_polytope_polyhedron, with the rows of any matrix, which must be rows by n. They are copied.
+ */
+int32_t dicg_polytope_polyhedron_matrix(const dicg_matrix *matrix,
+                                        size_t rows,
+                                        const double *row_lower,
+                                        const double *row_upper,
+                                        size_t n,
+                                        const double *lower,
+                                        const double *upper,
+                                        dicg_polytope **out);
+
+/**
  * {Ax = b, lower <= x <= upper} in n variables, known only through its oracle. NULL lower means
  * 0, NULL upper means none, and a bound may be infinite. flags is a sum of DICG_ORACLE_ constants.
  * With neither FACES nor PENALTY, only methods that need no faces run, and the set may be any
@@ -609,6 +626,41 @@ int32_t dicg_matrix_sparse_borrowed(size_t rows,
                                     dicg_matrix **out);
 
 /**
+ * A sparse matrix, copied from 32-bit indices that count from base, which is 0 or 1. inner and values
+ * have the given number of entries. For compressed rows or columns, outer and inner are the start and
+ * the index of dicg_matrix_sparse, with base added to both. For DICG_ORDER_TRIPLETS, they are each
+ * entry's row and column. Repeated entries are summed.
+ */
+int32_t dicg_matrix_sparse_i32(size_t rows,
+                               size_t columns,
+                               int32_t order,
+                               int32_t base,
+                               size_t entries,
+                               const int32_t *outer,
+                               const int32_t *inner,
+                               const double *values,
+                               dicg_matrix **out);
+
+/**
+ * The same from 64-bit indices.
+ */
+int32_t dicg_matrix_sparse_i64(size_t rows,
+                               size_t columns,
+                               int32_t order,
+                               int32_t base,
+                               size_t entries,
+                               const int64_t *outer,
+                               const int64_t *inner,
+                               const double *values,
+                               dicg_matrix **out);
+
+/**
+ * The symmetric matrix of which the given one is one triangle, with the diagonal, as many solvers
+ * take Q. It may be either triangle, but the other must be zero. The result borrows nothing.
+ */
+int32_t dicg_matrix_mirrored(const dicg_matrix *triangle, dicg_matrix **out);
+
+/**
  * Frees a matrix; NULL is fine. Objectives made from it keep working.
  */
 void dicg_matrix_free(dicg_matrix *matrix);
@@ -631,6 +683,16 @@ int32_t dicg_objective_callback_pair(size_t n,
                                      dicg_objective **out);
 
 /**
+ * The caller's function of n variables, with no gradient. If value is NULL, dicg_solver_ask asks for
+ * the values. Each gradient takes about 3 n of them, at points that keep to the bounds but may be OFF
+ * A ROW by 3e-5 of a variable (or of 1). No bound is claimed, so a solve ends with DICG_STATIONARY.
+ */
+int32_t dicg_objective_values(size_t n,
+                              dicg_value_fn value,
+                              void *user_data,
+                              dicg_objective **out);
+
+/**
  * A function of n variables whose values and gradients dicg_solver_ask asks for.
  */
 int32_t dicg_objective_asked(size_t n, dicg_objective **out);
@@ -642,7 +704,8 @@ int32_t dicg_objective_asked(size_t n, dicg_objective **out);
 int32_t dicg_objective_quadratic(size_t n, const double *Q, const double *q, dicg_objective **out);
 
 /**
- * As dicg_objective_quadratic, for an n by n matrix of any kind, with both triangles given.
+ * As dicg_objective_quadratic, for an n by n matrix of any kind, with both triangles given;
+ * dicg_matrix_mirrored makes one from a triangle.
  */
 int32_t dicg_objective_quadratic_matrix(const dicg_matrix *matrix,
                                         size_t n,
@@ -728,7 +791,8 @@ int32_t dicg_solver_set_number(dicg_solver *solver, const char *option, double v
 
 /**
  * Makes x, of n entries, the point that the next solve starts from. One that is off the polytope
- * by rounding, single precision included, is repaired; one further off is refused. Optional.
+ * by rounding, single precision included, is repaired; one further off is refused, or under the
+ * option rough_start moved to about the nearest point of a built-in set. Optional.
  * Of the caller's own polytope only the bounds are checked here. The solve checks the rest if the
  * oracle has faces and x is a mix of at most 128 vertices; otherwise x is trusted.
  */
@@ -1007,6 +1071,17 @@ int32_t dicg_check_gradient(const dicg_objective *objective, size_t n, const dou
  * Errors: DICG_ERROR_ORACLE, naming a coordinate; _CALLBACK; _UNSUITED for an asked polytope.
  */
 int32_t dicg_check_oracle(const dicg_polytope *polytope, int32_t negative_costs);
+
+/**
+ * dicg_check_gradient for the solver's objective by ask and tell. The next calls of dicg_solver_ask
+ * run the check in place of a solve, and end with DICG_OK or its error. The solver's point stays.
+ */
+int32_t dicg_solver_begin_gradient_check(dicg_solver *solver, size_t n, const double *x);
+
+/**
+ * The same for dicg_check_oracle and the solver's polytope.
+ */
+int32_t dicg_solver_begin_oracle_check(dicg_solver *solver, int32_t negative_costs);
 
 /**
  * The number of options.

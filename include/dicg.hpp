@@ -29,6 +29,28 @@ enum class Status : int32_t {
 
 inline const char *text(Status status) { return dicg_status_text(static_cast<int32_t>(status)); }
 
+inline const char *step_text(int32_t step) { return dicg_step_text(step); }
+inline const char *version() { return dicg_version(); }
+
+/// An option, or a result, which has no default.
+struct Description {
+    const char *name = "", *default_value = "", *help = "";
+};
+
+inline std::vector<Description> options() {
+    std::vector<Description> all(dicg_option_count());
+    for (size_t k = 0; k < all.size(); k++)
+        detail::check(dicg_option_info(k, &all[k].name, &all[k].default_value, &all[k].help));
+    return all;
+}
+
+inline std::vector<Description> results() {
+    std::vector<Description> all(dicg_result_count());
+    for (size_t k = 0; k < all.size(); k++)
+        detail::check(dicg_result_info(k, &all[k].name, &all[k].help));
+    return all;
+}
+
 /// What a progress callback sees; x is valid only during the call.
 struct Progress {
     uint64_t iteration;

@@ -1,6 +1,6 @@
 # Benchmarks and long checks. docs/benchmarks.md says what each measures.
 
-.PHONY: bench bench-blocks bench-evaluations bench-rows bench-scaling bench-specialists sweep endurance
+.PHONY: bench bench-blocks bench-evaluations bench-rows bench-scaling bench-slsqp bench-specialists sweep endurance
 
 # DATA is the folder that has video/quadratic.mtx and video/linear.mtx; without it, video is left out.
 VIDEO = $(if $(DATA),--video $(DATA)/video)
@@ -16,6 +16,9 @@ bench-specialists: library
 
 bench-evaluations: library
 	$(TREE_PYTHON) benches/evaluations.py $(VIDEO)
+
+bench-slsqp: library
+	$(TREE_PYTHON) benches/slsqp.py
 
 bench-rows: library
 	$(TREE_PYTHON) benches/many_rows.py

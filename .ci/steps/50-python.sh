@@ -1,6 +1,5 @@
 python_packages numpy scipy pytest mypy
-python3 -m mypy --strict bindings/python/src
-MYPYPATH=bindings/python/src python3 -m mypy --strict --ignore-missing-imports bindings/python/examples
+python3 -m mypy --strict --ignore-missing-imports bindings/python/{src,examples}
 
 # The tests run against the wheel, as a user would have it.
 rm -rf build/wheel build/python

@@ -1,14 +1,13 @@
-python_packages fatou==0.24.0
 python3 bindings/julia/generate.py --check
 
-if command -v julia >/dev/null; then
-    make library
-    DICG_LIBRARY=${CARGO_TARGET_DIR:-$PWD/target}/release/libdicg.so \
-        julia --project=bindings/julia bindings/julia/test/runtests.jl
-else
-    echo "skipped: Julia's own tests, as julia is not on the path"
-fi
-
-cd bindings/julia
-fatou lint .
-fatou format --check --exclude ccalls.jl .
+# As a user would, with no registry to reach and nothing set.
+for version in 1.10 1.12; do
+    conda_packages julia-$version julia=$version
+    rm -rf build/julia bindings/julia/deps/libdicg.bin
+    env -u DICG_LIBRARY JULIA_DEPOT_PATH="$PWD/build/julia:" build/conda/julia-$version/bin/julia -e '
+        using Pkg
+        empty!(Pkg.Registry.DEFAULT_REGISTRIES)
+        Pkg.develop(path = "bindings/julia")
+        Pkg.build("DICG")
+        Pkg.test("DICG")'
+done

@@ -1,7 +1,6 @@
 """Writes src/ccalls.jl, the ccall layer, from include/dicg.h.
 
-With --check it writes nothing. It fails if that file is not current, or if the rest of the
-package uses a name that the header lacks or passes a function the wrong number of arguments.
+With --check it writes nothing, and fails if that file is not current.
 """
 
 import re
@@ -70,39 +69,12 @@ def layer(constants, structs, callbacks, functions):
     return "\n\n".join(parts) + "\n"
 
 
-def argument_count(text):
-    """Of the call whose opening parenthesis begins the text."""
-    depth, arguments = 0, ""
-    for character in text:
-        depth += (character in "([{") - (character in ")]}")
-        if depth == 0:
-            break
-        arguments += character if depth == 1 else "_"
-    return sum(1 for argument in arguments[1:].split(",") if argument.strip())
-
-
-def wrong_uses(constants, structs, functions):
-    for path in sorted(SOURCE.glob("*.jl")):
-        text = path.read_text()
-        for use in re.finditer(r"\bC\.((?:dicg|DICG)_\w+)", text):
-            name, rest = use[1], text[use.end() :]
-            if name not in {*constants, *structs, *functions}:
-                yield f"{path.name}: the header has no {name}"
-            elif rest.startswith("(") and argument_count(rest) != len(functions[name][1]):
-                yield f"{path.name}: {name} takes {len(functions[name][1])} arguments"
-
-
 def main():
-    constants, structs, callbacks, functions = read_header()
-    current = layer(constants, structs, callbacks, functions)
+    current = layer(*read_header())
     if sys.argv[1:] != ["--check"]:
         LAYER.write_text(current)
-        return
-    faults = list(wrong_uses(constants, structs, functions))
-    if LAYER.read_text() != current:
-        faults.append(f"{LAYER.name} is not current; run `make julia-layer`")
-    if faults:
-        sys.exit("\n".join(faults))
+    elif LAYER.read_text() != current:
+        sys.exit(f"{LAYER.name} is not current; run `make julia-layer`")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,65 @@
 
 namespace dicg {
 
+enum class Order : int32_t {
+    rows = DICG_ORDER_ROWS,
+    columns = DICG_ORDER_COLUMNS,
+    triplets = DICG_ORDER_TRIPLETS,
+};
+
+/// A borrowed matrix's arrays must stay alive and unchanged while anything made from it is used.
+class Matrix : public detail::Shared<dicg_matrix, dicg_matrix_free> {
+public:
+    static Matrix dense(size_t rows, size_t columns, Order order, Values values) {
+        return Matrix(dicg_matrix_dense, rows, columns, order, values);
+    }
+    static Matrix dense_borrowed(size_t rows, size_t columns, Order order, Values values) {
+        return Matrix(dicg_matrix_dense_borrowed, rows, columns, order, values);
+    }
+    static Matrix sparse(size_t rows, size_t columns, Order order, Indices start, Indices index,
+                         Values values) {
+        return compressed(dicg_matrix_sparse, rows, columns, order, start, index, values);
+    }
+    static Matrix sparse_borrowed(size_t rows, size_t columns, Order order, Indices start,
+                                  Indices index, Values values) {
+        return compressed(dicg_matrix_sparse_borrowed, rows, columns, order, start, index, values);
+    }
+    static Matrix sparse_i32(size_t rows, size_t columns, Order order, int base,
+                             Span<const int32_t> outer, Span<const int32_t> inner, Values values) {
+        return indexed(dicg_matrix_sparse_i32, rows, columns, order, base, outer, inner, values);
+    }
+    static Matrix sparse_i64(size_t rows, size_t columns, Order order, int base,
+                             Span<const int64_t> outer, Span<const int64_t> inner, Values values) {
+        return indexed(dicg_matrix_sparse_i64, rows, columns, order, base, outer, inner, values);
+    }
+    Matrix mirrored() const { return Matrix(detail::Kept(), dicg_matrix_mirrored, get()); }
+
+private:
+    using Shared::Shared;
+    // If rows * columns overflows, the library refuses the sizes before it reads an entry.
+    Matrix(decltype(dicg_matrix_dense) *construct, size_t rows, size_t columns, Order order,
+           Values values)
+        : Shared({}, construct, rows, columns, static_cast<int32_t>(order),
+                 detail::sized("values", values, rows * columns)) {}
+
+    template <class Construct, class Index>
+    static Matrix indexed(Construct construct, size_t rows, size_t columns, Order order, int base,
+                          Span<Index> outer, Span<Index> inner, Values values) {
+        const size_t size = values.size(), lines = order == Order::rows ? rows : columns;
+        return Matrix(detail::Kept(), construct, rows, columns, static_cast<int32_t>(order), base,
+                      size, detail::sized("outer", outer, order == Order::triplets ? size : lines + 1),
+                      detail::sized("inner", inner, size), values.data());
+    }
+
+    static Matrix compressed(decltype(dicg_matrix_sparse) *construct, size_t rows, size_t columns,
+                             Order order, Indices start, Indices index, Values values) {
+        const size_t size = detail::entries("start", start, order == Order::rows ? rows : columns);
+        return Matrix(detail::Kept(), construct, rows, columns, static_cast<int32_t>(order),
+                      start.data(), detail::sized("index", index, size),
+                      detail::sized("values", values, size));
+    }
+};
+
 /// Takes the vertices of one sweep of a sum of blocks.
 class Sweep {
 public:
@@ -92,6 +151,14 @@ public:
         if (row_start.empty()) row_start = Indices(no_rows, 1);
         return linear(dicg_polytope_polyhedron, n, row_start, column, values, row_lower, row_upper,
                       lower, upper);
+    }
+
+    static Polytope polyhedron_matrix(const Matrix &A, Values row_lower, Values row_upper, size_t n,
+                                      Values lower = {}, Values upper = {}) {
+        const size_t rows = row_lower.size();
+        return make({}, dicg_polytope_polyhedron_matrix, A.get(), rows, row_lower.data(),
+                    detail::sized("row_upper", row_upper, rows), n,
+                    detail::optional("lower", lower, n), detail::optional("upper", upper, n));
     }
 
     /// minimise(Values cost, Span<const uint8_t> face, Span<double> vertex) writes a vertex, which
@@ -180,43 +247,6 @@ private:
     }
 };
 
-enum class Order : int32_t { rows = DICG_ORDER_ROWS, columns = DICG_ORDER_COLUMNS };
-
-/// A borrowed matrix's arrays must stay alive and unchanged while anything made from it is used.
-class Matrix : public detail::Shared<dicg_matrix, dicg_matrix_free> {
-public:
-    static Matrix dense(size_t rows, size_t columns, Order order, Values values) {
-        return Matrix(dicg_matrix_dense, rows, columns, order, values);
-    }
-    static Matrix dense_borrowed(size_t rows, size_t columns, Order order, Values values) {
-        return Matrix(dicg_matrix_dense_borrowed, rows, columns, order, values);
-    }
-    static Matrix sparse(size_t rows, size_t columns, Order order, Indices start, Indices index,
-                         Values values) {
-        return compressed(dicg_matrix_sparse, rows, columns, order, start, index, values);
-    }
-    static Matrix sparse_borrowed(size_t rows, size_t columns, Order order, Indices start,
-                                  Indices index, Values values) {
-        return compressed(dicg_matrix_sparse_borrowed, rows, columns, order, start, index, values);
-    }
-
-private:
-    using Shared::Shared;
-    // If rows * columns overflows, the library refuses the sizes before it reads an entry.
-    Matrix(decltype(dicg_matrix_dense) *construct, size_t rows, size_t columns, Order order,
-           Values values)
-        : Shared({}, construct, rows, columns, static_cast<int32_t>(order),
-                 detail::sized("values", values, rows * columns)) {}
-
-    static Matrix compressed(decltype(dicg_matrix_sparse) *construct, size_t rows, size_t columns,
-                             Order order, Indices start, Indices index, Values values) {
-        const size_t size = detail::entries("start", start, order == Order::rows ? rows : columns);
-        return Matrix(detail::Kept(), construct, rows, columns, static_cast<int32_t>(order),
-                      start.data(), detail::sized("index", index, size),
-                      detail::sized("values", values, size));
-    }
-};
-
 class Objective : public detail::Shared<dicg_objective, dicg_objective_free> {
 public:
     /// evaluate(Values x, Span<double> gradient) returns the value, and fills gradient unless that
@@ -247,6 +277,14 @@ public:
         };
         const auto kept = std::make_shared<Pair>(std::move(value), std::move(gradient));
         return make(kept, dicg_objective_callback_pair, n, first, second, kept.get());
+    }
+    /// value(Values x) returns the value, and finite differences give the gradient.
+    template <class Value> static Objective values(size_t n, Value value) {
+        const dicg_value_fn call = [](size_t size, const double *x, double *out, void *data) {
+            return detail::catching([&] { *out = (*static_cast<Value *>(data))(Values(x, size)); });
+        };
+        const auto kept = std::make_shared<Value>(std::move(value));
+        return make(kept, dicg_objective_values, n, call, kept.get());
     }
     static Objective asked(size_t n) { return make({}, dicg_objective_asked, n); }
 

@@ -3,6 +3,7 @@
 use super::slope::{Probe, Verdict};
 use crate::Objective;
 use crate::error::{Result, fail};
+use crate::exchange::{self, Exchange};
 use crate::kernel::require;
 use std::ops::Range;
 
@@ -34,9 +35,20 @@ impl Objective {
     /// return infinity or NaN; the check then steps the other way, or less far.
     pub fn check_gradient(&self, x: &[f64]) -> Result<()> {
         require::vector("x", x, self.dimension())?;
-        let mut search = Search { probe: Probe::new(self, x)?, halvings: 0 };
-        let Some(block) = search.worst(parts(0..x.len(), BLOCKS))? else { return Ok(()) };
-        let Fault { range, error } = search.narrow(block)?;
+        if self.is_asked() {
+            fail!(Unsuited, "the gradient check needs a callback; this objective is asked for");
+        }
+        exchange::now(self.examine(x, Exchange::default()))
+    }
+
+    /// The same for an `x` that has been checked, with questions left on `exchange`.
+    pub(crate) async fn examine(&self, x: &[f64], exchange: Exchange) -> Result<()> {
+        if self.lacks_gradient() {
+            fail!(Unsuited, "the objective has only values, and so no gradient to check");
+        }
+        let mut search = Search { probe: Probe::new(self, x, exchange).await?, halvings: 0 };
+        let Some(block) = search.worst(0..x.len(), BLOCKS).await? else { return Ok(()) };
+        let Fault { range, error } = search.narrow(block).await?;
         let i = range.start;
         if range.len() > 1 {
             fail!(
@@ -57,35 +69,36 @@ impl Objective {
 
 impl Search {
     /// Bisects a faulty block down to one coordinate, or as far as its error stays visible.
-    fn narrow(&mut self, mut fault: Fault) -> Result<Fault> {
+    async fn narrow(&mut self, mut fault: Fault) -> Result<Fault> {
         while fault.range.len() > 1 {
             let count = if fault.range.len() <= BLOCKS { BLOCKS } else { 2 };
-            let Some(part) = self.worst(parts(fault.range.clone(), count))? else { break };
+            let Some(part) = self.worst(fault.range.clone(), count).await? else { break };
             fault = part;
         }
         // Bisection follows sums of errors. If a wrong sign or factor spoils every entry, the
         // sums say little, and the worst entry is the largest.
         let sizes = self.probe.gradient.iter().map(|entry| entry.abs()).enumerate();
         let largest = sizes.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |entry| entry.0);
-        Ok(match self.worst(parts(largest..largest + 1, 1))? {
+        Ok(match self.worst(largest..largest + 1, 1).await? {
             Some(other) if fault.range.len() > 1 || other.error.abs() > fault.error.abs() => other,
             _ => fault,
         })
     }
 
-    fn worst(&mut self, ranges: impl Iterator<Item = Range<usize>>) -> Result<Option<Fault>> {
+    /// Among `count` parts of `whole`.
+    async fn worst(&mut self, whole: Range<usize>, count: usize) -> Result<Option<Fault>> {
         let mut worst: Option<Fault> = None;
-        for range in ranges {
-            let fault = match self.probe.judge(range.clone())? {
+        for range in parts(whole, count) {
+            let fault = match self.probe.judge(range.clone()).await? {
                 Verdict::Agrees => None,
                 // Noise that passes for an error along one direction will not along a second.
-                Verdict::Differs(error) => match self.probe.judge(range.clone())? {
+                Verdict::Differs(error) => match self.probe.judge(range.clone()).await? {
                     Verdict::Differs(_) => Some(Fault { range, error }),
                     Verdict::Agrees | Verdict::Undefined => None,
                 },
                 Verdict::Undefined if range.len() > 1 && self.halvings < MAX_HALVINGS => {
                     self.halvings += 1;
-                    self.worst(parts(range, 2))?
+                    Box::pin(self.worst(range, 2)).await?
                 }
                 Verdict::Undefined => fail!(
                     NotFinite,

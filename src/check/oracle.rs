@@ -48,10 +48,15 @@ impl Polytope {
     /// Without `negative_costs`, an [`OracleKind::Plain`](crate::OracleKind::Plain) oracle gets
     /// none. The other kinds get both signs regardless, as they do in a solve.
     pub fn check_oracle(&self, negative_costs: bool) -> Result<()> {
-        let domain = Domain::new(self, Exchange::default())?;
-        if domain.layout.is_asked() {
+        if Layout::new(self)?.is_asked() {
             fail!(Unsuited, "the oracle check needs a callback; this polytope is asked for");
         }
+        exchange::now(self.examine(negative_costs, Exchange::default()))
+    }
+
+    /// The same, with questions left on `exchange`.
+    pub(crate) async fn examine(&self, negative_costs: bool, exchange: Exchange) -> Result<()> {
+        let domain = Domain::new(self, exchange)?;
         let width = domain.layout.width();
         let mut examination = Examination {
             domain,
@@ -61,12 +66,15 @@ impl Polytope {
             vertex: Vector::zeros(width)?,
             answers: Vec::new(),
         };
-        (0..ROUNDS).try_for_each(|round| examination.round(round))
+        for round in 0..ROUNDS {
+            examination.round(round).await?;
+        }
+        Ok(())
     }
 }
 
 impl Examination {
-    fn round(&mut self, round: usize) -> Result<()> {
+    async fn round(&mut self, round: usize) -> Result<()> {
         let size = COST_SIZES[round % COST_SIZES.len()];
         // Most rounds mix signs; the others have one sign, or ties and zeros.
         let kind: fn(f64) -> f64 = match round % 8 {
@@ -76,17 +84,17 @@ impl Examination {
             _ => |unit| 2.0 * unit - 1.0,
         };
         self.draw(1.0, |unit| size * kind(unit));
-        self.ask(0)?;
+        self.ask(0).await?;
         for share in DRIFTS {
             self.draw(share, |unit| size * kind(unit));
-            self.ask(0)?;
+            self.ask(0).await?;
         }
         if self.domain.layout.has_faces() {
             // A face through the best vertices, searched for its worst as an away step does, and
             // then faces through both ends.
             for spanning in [DRIFTS.len() + 1, 2, 3] {
                 self.cost.iter_mut().for_each(|cost| *cost = -*cost);
-                self.ask(spanning)?;
+                self.ask(spanning).await?;
             }
         }
         Ok(())
@@ -105,7 +113,7 @@ impl Examination {
     }
 
     /// Asks on the smallest face through the last `spanning` answers; with 0, on the whole set.
-    fn ask(&mut self, spanning: usize) -> Result<()> {
+    async fn ask(&mut self, spanning: usize) -> Result<()> {
         let Layout { lower, upper, .. } = &self.domain.layout;
         let through = &self.answers[self.answers.len() - spanning..];
         let all_at = |i: usize, bound| spanning > 0 && through.iter().all(|a| a.vertex[i] == bound);
@@ -115,7 +123,7 @@ impl Examination {
             _ => FREE,
         }))?;
         let held = (spanning > 0).then_some(&face[..]);
-        exchange::now(self.domain.minimise(None, &self.cost, held, &mut self.vertex))?;
+        self.domain.minimise(None, &self.cost, held, &mut self.vertex).await?;
 
         let (cost, vertex) = (memory::copied(&self.cost)?, memory::copied(self.vertex.values())?);
         let new = Answer { cost, face, vertex };

@@ -6,7 +6,7 @@
 use super::Random;
 use crate::Objective;
 use crate::error::{Result, fail};
-use crate::exchange::{self, Exchange};
+use crate::exchange::Exchange;
 use crate::kernel::precision::{MENDABLE, ROUNDING, SINGLE};
 use crate::kernel::{dense, memory};
 use crate::objective::evaluator::Evaluator;
@@ -72,13 +72,10 @@ pub(super) struct Probe {
 
 impl Probe {
     /// At `x`, or just inside if that is on the edge of the domain, as 0 is for entropy.
-    pub(super) fn new(objective: &Objective, x: &[f64]) -> Result<Self> {
+    pub(super) async fn new(objective: &Objective, x: &[f64], exchange: Exchange) -> Result<Self> {
         let n = x.len();
         memory::available(5 * n)?;
-        let evaluator = Evaluator::new(objective, Exchange::default())?;
-        if evaluator.is_asked() {
-            fail!(Unsuited, "the gradient check needs a callback; this objective is asked for");
-        }
+        let evaluator = Evaluator::new(objective, exchange)?;
         let (least, most) = x.iter().fold((0.0, 0.0), |(a, b), &x| (x.min(a), x.max(b)));
         let mut probe = Self {
             evaluator,
@@ -92,30 +89,30 @@ impl Probe {
             trial: memory::copied(x)?,
             trial_gradient: memory::zeros(n)?,
         };
-        let value = probe.evaluate()?;
+        let value = probe.evaluate().await?;
         if value.is_none() {
             let fault = match dense::first_not_finite(&probe.trial_gradient) {
                 Some(i) => format!("gradient[{i}] is {}", probe.trial_gradient[i]),
                 None => "the value is not finite".into(),
             };
-            let Some(rung) = probe.aim(0..n)? else {
+            let Some(rung) = probe.aim(0..n).await? else {
                 fail!(NotFinite, "{fault} at x, and no point near x was found to be finite");
             };
             probe.place(0..n, probe.step(rung));
             probe.x.copy_from_slice(&probe.trial);
         }
-        probe.value = if let Some(value) = value { value } else { probe.reevaluate()? };
+        probe.value = if let Some(value) = value { value } else { probe.reevaluate().await? };
         probe.gradient.copy_from_slice(&probe.trial_gradient);
         Ok(probe)
     }
 
     /// Judges the gradient along a random direction that moves only the coordinates in `range`.
-    pub(super) fn judge(&mut self, range: Range<usize>) -> Result<Verdict> {
-        let Some(first) = self.aim(range.clone())? else { return Ok(Verdict::Undefined) };
+    pub(super) async fn judge(&mut self, range: Range<usize>) -> Result<Verdict> {
+        let Some(first) = self.aim(range.clone()).await? else { return Ok(Verdict::Undefined) };
         let (mut allowance, mut ceiling, mut value_moved) = (None, f64::INFINITY, false);
         let (mut last, mut level_rungs) = (0.0, 0);
         for rung in first..RUNGS {
-            let Some(rung) = self.measure(range.clone(), self.step(rung))? else { continue };
+            let Some(rung) = self.measure(range.clone(), self.step(rung)).await? else { continue };
             // A value that no longer moves has run out of digits.
             if value_moved && !rung.value_moved {
                 break;
@@ -143,7 +140,7 @@ impl Probe {
     }
 
     /// Chooses the direction, and returns the first rung at which it stays in the domain.
-    fn aim(&mut self, range: Range<usize>) -> Result<Option<i32>> {
+    async fn aim(&mut self, range: Range<usize>) -> Result<Option<i32>> {
         for rung in 0..RUNGS {
             let step = self.step(rung);
             for signs in [Signs::Mixed, Signs::Inward, Signs::Outward] {
@@ -160,7 +157,7 @@ impl Probe {
                     self.direction[i] = if up { length } else { -length };
                 }
                 self.place(range.clone(), step);
-                let value = self.evaluate()?;
+                let value = self.evaluate().await?;
                 self.place(range.clone(), 0.0);
                 if value.is_some() {
                     return Ok(Some(rung));
@@ -171,17 +168,17 @@ impl Probe {
     }
 
     /// Simpson's rule over one step; its distance from the trapezoid rule bounds its own error.
-    fn measure(&mut self, range: Range<usize>, step: f64) -> Result<Option<Rung>> {
+    async fn measure(&mut self, range: Range<usize>, step: f64) -> Result<Option<Rung>> {
         let (start, start_size) = self.slope(&self.gradient, range.clone(), step);
-        let mut sample = |length| -> Result<_> {
+        let mut samples = [None; 2];
+        for (sample, length) in samples.iter_mut().zip([step / 2.0, step]) {
             self.place(range.clone(), length);
-            let value = self.evaluate()?;
+            let value = self.evaluate().await?;
             self.place(range.clone(), 0.0);
-            Ok(value.map(|value| (value, self.slope(&self.trial_gradient, range.clone(), step))))
-        };
-        let (Some((_, (half, _))), Some((value, (end, end_size)))) =
-            (sample(step / 2.0)?, sample(step)?)
-        else {
+            *sample =
+                value.map(|value| (value, self.slope(&self.trial_gradient, range.clone(), step)));
+        }
+        let [Some((_, (half, _))), Some((value, (end, end_size)))] = samples else {
             return Ok(None);
         };
         let (simpson, trapezoid) = ((start + 4.0 * half + end) / 6.0, (start + end) / 2.0);
@@ -209,14 +206,14 @@ impl Probe {
     }
 
     /// The value at the trial point, if it and the gradient are finite.
-    fn evaluate(&mut self) -> Result<Option<f64>> {
+    async fn evaluate(&mut self) -> Result<Option<f64>> {
         let gradient = &mut self.trial_gradient;
-        let value = exchange::now(self.evaluator.evaluate(&self.trial, Some(gradient)))?;
+        let value = self.evaluator.evaluate(&self.trial, Some(gradient)).await?;
         Ok((value.is_finite() && dense::first_not_finite(gradient).is_none()).then_some(value))
     }
 
-    fn reevaluate(&mut self) -> Result<f64> {
-        self.evaluate()?.map_or_else(
+    async fn reevaluate(&mut self) -> Result<f64> {
+        self.evaluate().await?.map_or_else(
             || fail!(NotFinite, "the objective was finite at a point near x, and then was not"),
             Ok,
         )

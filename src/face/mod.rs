@@ -5,6 +5,7 @@ pub(crate) mod domain;
 pub(crate) mod fence;
 mod interview;
 pub(crate) mod layout;
+mod leeway;
 mod membership;
 pub(crate) mod mix;
 pub(crate) mod model;

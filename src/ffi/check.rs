@@ -4,7 +4,8 @@ use super::guard::guard;
 use super::objective::dicg_objective;
 use super::pointer::{array, handle};
 use super::polytope::dicg_polytope;
-use crate::kernel::require;
+use super::solver::{dicg_solver, on_solver};
+use crate::kernel::{memory, require};
 use libc::size_t;
 
 /// Compares the gradient at x, of n entries, with finite differences of the value, in a number of
@@ -23,7 +24,7 @@ pub unsafe extern "C" fn dicg_check_gradient(
         let objective = handle("objective", objective)?.0.clone();
         require::length("x", n, objective.dimension())?;
         // A copy, as the callback may write to the caller's array.
-        objective.check_gradient(&crate::kernel::memory::copied(array("x", x, n)?)?)
+        objective.check_gradient(&memory::copied(array("x", x, n)?)?)
     })
 }
 
@@ -38,4 +39,39 @@ pub unsafe extern "C" fn dicg_check_oracle(
     negative_costs: i32,
 ) -> i32 {
     guard(|| unsafe { handle("polytope", polytope) }?.0.clone().check_oracle(negative_costs != 0))
+}
+
+/// dicg_check_gradient for the solver's objective by ask and tell. The next calls of dicg_solver_ask
+/// run the check in place of a solve, and end with DICG_OK or its error. The solver's point stays.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_solver_begin_gradient_check(
+    solver: *mut dicg_solver,
+    n: size_t,
+    x: *const f64,
+) -> i32 {
+    unsafe {
+        on_solver(solver, |solver| {
+            require::length("x", n, solver.dimension()?)?;
+            let x = memory::copied(array("x", x, n)?)?;
+            require::finite("x", &x)?;
+            solver.begin_check(async move |_, objective, exchange| {
+                objective.examine(&x, exchange).await
+            })
+        })
+    }
+}
+
+/// The same for dicg_check_oracle and the solver's polytope.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_solver_begin_oracle_check(
+    solver: *mut dicg_solver,
+    negative_costs: i32,
+) -> i32 {
+    unsafe {
+        on_solver(solver, |solver| {
+            solver.begin_check(async move |polytope, _, exchange| {
+                polytope.examine(negative_costs != 0, exchange).await
+            })
+        })
+    }
 }

@@ -1,9 +1,10 @@
 //! The matrix handle.
 
-use super::pointer::{array, give, release};
+use super::pointer::{array, give, handle, release};
 use crate::error::{Result, fail};
 use crate::kernel::compressed::{SparseLines, entry_count};
 use crate::kernel::{lines::Lines, require};
+use crate::objective::forms::Indices;
 use crate::objective::matrix::{Entries, Storage};
 use crate::{Matrix, Order};
 use libc::size_t;
@@ -13,7 +14,10 @@ pub const DICG_ORDER_ROWS: i32 = 0;
 /// Matrix order: column after column, as in Fortran, MATLAB and Julia and in CSC.
 pub const DICG_ORDER_COLUMNS: i32 = 1;
 
-/// The data of a built-in objective. Free it with dicg_matrix_free.
+/// Matrix order, for dicg_matrix_sparse_i32 and _i64 only: each entry has its row and its column.
+pub const DICG_ORDER_TRIPLETS: i32 = 2;
+
+/// The data of a built-in objective, or a polyhedron's rows. Free it with dicg_matrix_free.
 pub struct dicg_matrix(pub(super) Matrix);
 
 impl From<Matrix> for dicg_matrix {
@@ -168,6 +172,85 @@ pub unsafe extern "C" fn dicg_matrix_sparse_borrowed(
             )
         })
     }
+}
+
+unsafe fn indexed<I: Copy + Into<i64>>(
+    [rows, columns, entries]: [usize; 3],
+    order: i32,
+    base: i32,
+    [outer, inner]: [*const I; 2],
+    values: *const f64,
+) -> Result<Matrix> {
+    if !matches!(base, 0 | 1) {
+        fail!(Invalid, "base is {base}; indices must count from 0 or 1");
+    }
+    let read = |name, pointer, len| -> Result<_> {
+        Ok(Indices { name, given: unsafe { array(name, pointer, len)? }, base: base.into() })
+    };
+    let shape = [require::size("rows", rows)?, require::size("columns", columns)?];
+    let (inner, values) =
+        (read("inner", inner, entries)?, unsafe { array("values", values, entries)? });
+    if order == DICG_ORDER_TRIPLETS {
+        let row = read("outer", outer, entries)?.below(rows)?;
+        return Matrix::triplets(shape, [&row, &inner.below(columns)?], values);
+    }
+    let order = order_of(order)?;
+    let (count, width) = order.lines(rows, columns);
+    let start = read("outer", outer, count + 1)?.below(entries + 1)?;
+    if start[0] != 0 || start[count] != entries {
+        let last = entries + base as usize;
+        fail!(
+            Invalid,
+            "outer must run from {base} to {last}, for {entries} entries counted from {base}"
+        );
+    }
+    entry_count("outer", &start)?;
+    Matrix::sparse(rows, columns, order, &start, &inner.below(width)?, values)
+}
+
+/// A sparse matrix, copied from 32-bit indices that count from base, which is 0 or 1. inner and values
+/// have the given number of entries. For compressed rows or columns, outer and inner are the start and
+/// the index of dicg_matrix_sparse, with base added to both. For DICG_ORDER_TRIPLETS, they are each
+/// entry's row and column. Repeated entries are summed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_matrix_sparse_i32(
+    rows: size_t,
+    columns: size_t,
+    order: i32,
+    base: i32,
+    entries: size_t,
+    outer: *const i32,
+    inner: *const i32,
+    values: *const f64,
+    out: *mut *mut dicg_matrix,
+) -> i32 {
+    unsafe { give(out, || indexed([rows, columns, entries], order, base, [outer, inner], values)) }
+}
+
+/// The same from 64-bit indices.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_matrix_sparse_i64(
+    rows: size_t,
+    columns: size_t,
+    order: i32,
+    base: i32,
+    entries: size_t,
+    outer: *const i64,
+    inner: *const i64,
+    values: *const f64,
+    out: *mut *mut dicg_matrix,
+) -> i32 {
+    unsafe { give(out, || indexed([rows, columns, entries], order, base, [outer, inner], values)) }
+}
+
+/// The symmetric matrix of which the given one is one triangle, with the diagonal, as many solvers
+/// take Q. It may be either triangle, but the other must be zero. The result borrows nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_matrix_mirrored(
+    triangle: *const dicg_matrix,
+    out: *mut *mut dicg_matrix,
+) -> i32 {
+    unsafe { give(out, || handle("triangle", triangle)?.0.mirrored()) }
 }
 
 /// Frees a matrix; NULL is fine. Objectives made from it keep working.

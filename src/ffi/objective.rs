@@ -112,6 +112,28 @@ pub unsafe extern "C" fn dicg_objective_callback_pair(
     }
 }
 
+/// The caller's function of n variables, with no gradient. If value is NULL, dicg_solver_ask asks for
+/// the values. Each gradient takes about 3 n of them, at points that keep to the bounds but may be OFF
+/// A ROW by 3e-5 of its side or of a term. No bound is claimed, so a solve ends with DICG_STATIONARY.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_objective_values(
+    n: size_t,
+    value: dicg_value_fn,
+    user_data: *mut c_void,
+    out: *mut *mut dicg_objective,
+) -> i32 {
+    unsafe {
+        give(out, || {
+            let Some(value_at) = value else { return Ok(Objective::asked(n)?.without_gradient()) };
+            let data = UserData(user_data);
+            Objective::values(n, move |x| {
+                let mut value = f64::NAN;
+                succeeded(value_at(n, x.as_ptr(), &mut value, data.get())).map(|()| value)
+            })
+        })
+    }
+}
+
 /// A function of n variables whose values and gradients dicg_solver_ask asks for.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_objective_asked(n: size_t, out: *mut *mut dicg_objective) -> i32 {
@@ -133,7 +155,8 @@ pub unsafe extern "C" fn dicg_objective_quadratic(
     }
 }
 
-/// As dicg_objective_quadratic, for an n by n matrix of any kind, with both triangles given.
+/// As dicg_objective_quadratic, for an n by n matrix of any kind, with both triangles given;
+/// dicg_matrix_mirrored makes one from a triangle.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_objective_quadratic_matrix(
     matrix: *const dicg_matrix,

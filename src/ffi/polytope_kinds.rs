@@ -1,6 +1,7 @@
 //! Constructors of the built-in polytopes.
 
-use super::pointer::{array, give, optional};
+use super::matrix::dicg_matrix;
+use super::pointer::{array, give, handle, optional};
 use super::polytope::dicg_polytope;
 use crate::kernel::{compressed, memory, require};
 use crate::{Polytope, Result};
@@ -254,6 +255,33 @@ pub unsafe extern "C" fn dicg_polytope_polyhedron(
     unsafe {
         give(out, || {
             from_rows(Polytope::polyhedron, [rows, n], row_start, column, values, sides, bounds)
+        })
+    }
+}
+
+/// As dicg_polytope_polyhedron, with the rows of any matrix, which must be rows by n. They are copied.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn dicg_polytope_polyhedron_matrix(
+    matrix: *const dicg_matrix,
+    rows: size_t,
+    row_lower: *const f64,
+    row_upper: *const f64,
+    n: size_t,
+    lower: *const f64,
+    upper: *const f64,
+    out: *mut *mut dicg_polytope,
+) -> i32 {
+    unsafe {
+        give(out, || {
+            let matrix = &handle("matrix", matrix)?.0;
+            require::length("row_lower", rows, matrix.rows)?;
+            require::length("lower", n, matrix.columns)?;
+            let (low, high) =
+                (array("row_lower", row_lower, rows)?, array("row_upper", row_upper, rows)?);
+            let ([lower, upper], stored) =
+                (bounds_or_defaults(n, lower, upper)?, matrix.by_rows()?);
+            let lines = stored.lines();
+            Polytope::polyhedron(lines.start, lines.index, lines.values, low, high, &lower, &upper)
         })
     }
 }

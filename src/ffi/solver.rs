@@ -109,7 +109,8 @@ pub unsafe extern "C" fn dicg_solver_set_number(
 }
 
 /// Makes x, of n entries, the point that the next solve starts from. One that is off the polytope
-/// by rounding, single precision included, is repaired; one further off is refused. Optional.
+/// by rounding, single precision included, is repaired; one further off is refused, or under the
+/// option rough_start moved to about the nearest point of a built-in set. Optional.
 /// Of the caller's own polytope only the bounds are checked here. The solve checks the rest if the
 /// oracle has faces and x is a mix of at most 128 vertices; otherwise x is trusted.
 #[unsafe(no_mangle)]

@@ -1,5 +1,6 @@
 //! One solver's access to an objective, in the user's coordinates, with counts and timing.
 
+use super::differences::{Differences, Room, Sampler};
 use super::{Function, Hessian, Model, Objective, Products};
 use crate::error::{Error, Result};
 use crate::exchange::{Exchange, Question};
@@ -19,6 +20,8 @@ pub(crate) struct Evaluator {
     /// Of a built-in quadratic along the current line.
     curvature: Option<f64>,
     exchange: Exchange,
+    /// Of an objective that has no gradient.
+    differences: Option<Box<Differences>>,
 }
 
 impl Evaluator {
@@ -27,6 +30,8 @@ impl Evaluator {
             Function::BuiltIn(formula) => Some((formula.model()?, Vector::zeros(objective.n)?)),
             Function::Callback(_) | Function::Asked => None,
         };
+        let differences = objective.lacks_gradient.then(|| Differences::new(objective.n));
+        let differences = differences.transpose()?.map(Box::new);
         let (objective, effort) = (objective.clone(), Effort::default());
         Ok(Self {
             objective,
@@ -37,6 +42,7 @@ impl Evaluator {
             model,
             curvature: None,
             exchange,
+            differences,
         })
     }
 
@@ -59,11 +65,6 @@ impl Evaluator {
     /// Whether lines are followed with [`Evaluator::aim`] and not by evaluating trial points.
     pub(crate) fn is_built_in(&self) -> bool {
         self.model.is_some()
-    }
-
-    pub(crate) fn is_asked(&self) -> bool {
-        matches!(*self.objective.function, Function::Asked)
-            || matches!(self.objective.products, Some(Products::Asked))
     }
 
     /// The value at `x`, and the gradient if wanted; a built-in objective always needs room for
@@ -109,6 +110,27 @@ impl Evaluator {
         Ok(value + dense::dot(linear, x))
     }
 
+    /// The value at `x` of an objective with no gradient, and an estimate of that from steps within
+    /// each variable's `room`.
+    pub(crate) async fn estimate(
+        &mut self,
+        x: &[f64],
+        room: impl FnMut(usize) -> Room + Send,
+        gradient: &mut [f64],
+    ) -> Result<f64> {
+        let value = self.evaluate(x, None).await?;
+        gradient.fill(f64::NAN);
+        if value.is_finite() {
+            // It is missing only after a panic.
+            let kept = self.differences.take();
+            let mut own = kept.map_or_else(|| Differences::new(x.len()).map(Box::new), Ok)?;
+            let outcome = own.estimate(self, (x, value), room, gradient).await;
+            (self.differences, self.gradients) = (Some(own), self.gradients + 1);
+            outcome?;
+        }
+        Ok(value)
+    }
+
     /// Writes the caller's Hessian at `x` times `v`. Whatever a callback leaves unwritten is NaN.
     pub(crate) async fn multiply(
         &mut self,
@@ -148,9 +170,10 @@ impl Evaluator {
         Ok(self.curvature)
     }
 
-    /// See [`Model::slope_noise`].
-    pub(crate) fn slope_noise(&self) -> f64 {
-        self.model.as_ref().map_or(0.0, |(model, _)| model.slope_noise())
+    /// See [`Model::slope_noise`]. An estimated gradient adds its errors along `direction`.
+    pub(crate) fn slope_noise(&self, direction: &Vector) -> f64 {
+        let doubt = self.differences.as_ref().map(|own| direction.dot_and_terms(own.errors()).1);
+        self.model.as_ref().map_or(doubt.unwrap_or(0.0), |(model, _)| model.slope_noise())
     }
 
     /// See [`Model::bend`].
@@ -173,5 +196,11 @@ impl Evaluator {
             self.gradients += 1;
             self.effort.add(0, began);
         }
+    }
+}
+
+impl Sampler for Evaluator {
+    async fn value(&mut self, x: &[f64]) -> Result<f64> {
+        self.evaluate(x, None).await
     }
 }

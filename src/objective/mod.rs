@@ -1,8 +1,10 @@
 //! Objectives: one file for each kind, and the solver's handle on one of them.
 
 pub(crate) mod curvature;
+pub(crate) mod differences;
 mod distance;
 pub(crate) mod evaluator;
+pub(crate) mod forms;
 pub(crate) mod hessian;
 mod least_squares;
 mod logistic;
@@ -25,6 +27,7 @@ pub struct Objective {
     function: Arc<Function>,
     linear: Option<Arc<Vec<f64>>>,
     products: Option<Products>,
+    lacks_gradient: bool,
 }
 
 type ObjectiveFn = dyn Fn(&[f64], Option<&mut [f64]>) -> Result<f64, CallbackError> + Send + Sync;
@@ -111,6 +114,28 @@ impl Objective {
         + 'static,
     ) -> Result<Self> {
         Self::of(n, Function::Callback(Box::new(evaluate)))
+    }
+
+    /// A function of `n` variables of which only `value(x)` is known. Its gradient comes from finite
+    /// differences, which stay within the bounds but may leave a row by a small step. As their errors
+    /// are only estimated, a solve claims no bound, and ends as [`Stationary`](crate::Status).
+    pub fn values(
+        n: usize,
+        value: impl Fn(&[f64]) -> Result<f64, CallbackError> + Send + Sync + 'static,
+    ) -> Result<Self> {
+        Ok(Self::callback(n, move |x, _| value(x))?.without_gradient())
+    }
+
+    pub(crate) fn without_gradient(self) -> Self {
+        Self { lacks_gradient: true, ..self }
+    }
+
+    pub(crate) fn lacks_gradient(&self) -> bool {
+        self.lacks_gradient
+    }
+
+    pub(crate) fn is_asked(&self) -> bool {
+        matches!(*self.function, Function::Asked) || matches!(self.products, Some(Products::Asked))
     }
 
     /// This objective with the term `linear . x` in place of any it had. Matrices are shared.
@@ -217,6 +242,7 @@ impl Objective {
             function: Arc::new(function),
             linear: None,
             products: None,
+            lacks_gradient: false,
         })
     }
 }

@@ -1,19 +1,24 @@
 //! The gap, and the one place that may say "converged".
 
-use super::gate::Gate;
+use super::gate::{Gate, Line};
+use super::point::Point;
 use super::settings::Settings;
 use super::vertices::Vertices;
 use crate::error::{Result, fail};
 use crate::face::{fence, pricing::Gaps};
 use crate::kernel::bounded::Gap;
-use crate::kernel::precision::DRIFT;
+use crate::kernel::precision::{DRIFT, PRINTED};
 use crate::kernel::{dense, vector::Vector};
 
 /// The scale is the least curvature over a share of the way to the vertex: first this one, which is
 /// free of a singularity at the point, and then ever shorter ones, free of a steep wall further on.
 const FIRST_PROBE: f64 = 1.0 / 16.0;
+/// No shorter one is needed if the value rose this share of what a parabola would.
+const PARABOLIC: f64 = 0.9;
 /// A test that fails is repeated when the gap has shrunk by this factor, if not before.
 const RETEST: f64 = 1e-4;
+/// Finite differences whose errors pass this share of the scale cannot show a point to be stationary.
+const MOST_DOUBT: f64 = 4e-3;
 
 /// What a test works with; the vector is workspace.
 type Parts<'a> = (&'a mut Gate, &'a mut Vertices, &'a mut Vector);
@@ -25,6 +30,8 @@ pub(super) struct Certificate {
     bound: f64,
     proved_at: Option<u64>,
     is_priced: bool,
+    /// No bound will be claimed, so the gap within the fence will do for `gap_abs`.
+    is_local: bool,
     /// What `gap_rel` multiplies, as last measured; NaN before that.
     scale: f64,
     /// The scale before an update, which leaves no point near the origin to measure it by.
@@ -41,6 +48,7 @@ impl Default for Certificate {
             bound: f64::INFINITY,
             proved_at: None,
             is_priced: false,
+            is_local: false,
             scale: f64::NAN,
             least_scale: 0.0,
             next_gap: f64::INFINITY,
@@ -55,8 +63,8 @@ fn size(gap: Gap) -> f64 {
 }
 
 impl Certificate {
-    pub(super) fn begin(&mut self) {
-        *self = Self { least_scale: self.least_scale, ..Self::default() };
+    pub(super) fn begin(&mut self, is_local: bool) {
+        *self = Self { is_local, least_scale: self.least_scale, ..Self::default() };
     }
 
     /// Makes the last scale the least for later solves, or else forgets it.
@@ -117,11 +125,15 @@ impl Certificate {
         settings.gap_abs.max((settings.gap_rel * value.abs()).min(self.next_gap))
     }
 
+    fn meets_gap_abs(&self, settings: &Settings) -> bool {
+        self.bound <= settings.gap_abs || (self.is_local && size(self.gap) <= settings.gap_abs)
+    }
+
     /// Whether the gap that was just measured is worth a test.
     pub(super) fn is_due(&self, settings: &Settings, value: f64, rests_at: Option<u64>) -> bool {
         let is_restful = rests_at.is_some_and(|iteration| iteration >= self.next_iteration);
         let relative = (settings.gap_rel * value.abs()).min(self.next_gap);
-        self.bound <= settings.gap_abs
+        self.meets_gap_abs(settings)
             || (settings.gap_rel > 0.0 && (is_restful || size(self.gap) <= relative))
     }
 
@@ -132,7 +144,7 @@ impl Certificate {
         (gate, vertices, way): Parts<'_>,
         is_at_rest: bool,
     ) -> Result<bool> {
-        if self.bound <= settings.gap_abs {
+        if self.meets_gap_abs(settings) {
             return Ok(true);
         }
         let is_close = self.bound <= settings.gap_rel * gate.point().value().abs();
@@ -140,7 +152,10 @@ impl Certificate {
         if settings.gap_rel == 0.0 || !(is_close || is_at_rest) {
             return Ok(false);
         }
-        let gap = self.measure_scale((gate, vertices, way), settings.gap_rel).await?;
+        let gap = self.find_way(gate.point(), vertices, way).await?;
+        let line = gate.aim(vertices.layout(), way)?;
+        // Steps end where their own slopes drown in errors, which leaves this one a few times that.
+        let doubt = if gate.is_estimated() { 4.0 * line.slope_noise } else { 0.0 };
         let point = gate.point();
         let terms = point
             .cost()
@@ -149,24 +164,32 @@ impl Certificate {
             .map(|(cost, z)| cost.abs() * (z.abs() + f64::EPSILON));
         // Where no step can shrink it, the gap may also hold what the point is off the equalities.
         let rounding = if is_at_rest { 2.0 * DRIFT } else { 4.0 * f64::EPSILON };
-        let tolerance =
-            settings.gap_rel * self.scale + rounding * terms.sum::<f64>().max(gap.terms);
+        let rounding = rounding * terms.sum::<f64>().max(gap.terms);
+        // The scale would cost the caller evaluations, and could not change the verdict.
+        if gap.value + doubt <= rounding && !gate.objective().is_built_in() {
+            return Ok(true);
+        }
+        self.measure_scale(gate, line, (gap.value - doubt) / settings.gap_rel).await?;
+        let tolerance = settings.gap_rel * self.scale + rounding + doubt;
         self.next_gap = size(self.gap) * RETEST.max((tolerance / gap.value).min(0.5));
-        Ok(gap.value <= tolerance)
+        let most_doubt =
+            MOST_DOUBT * (self.scale + gap.terms) + PRINTED * gate.point().value().abs();
+        Ok(gap.value <= tolerance && doubt <= rounding + most_doubt)
     }
 
     pub(super) fn postpone(&mut self, iteration: u64) {
         self.next_iteration = iteration + 1 + iteration / 8;
     }
 
-    /// The scale is the objective's curvature on the way to the best vertex within the fence.
-    /// Returns the gap to that vertex. Prices know no vertex, and take the point near the origin.
-    async fn measure_scale(
-        &mut self,
-        (gate, vertices, way): Parts<'_>,
-        gap_rel: f64,
+    /// Writes the `way` to the best vertex within the fence, and returns the gap to it. Prices know
+    /// no vertex, and take the point near the origin.
+    async fn find_way(
+        &self,
+        point: &Point,
+        vertices: &mut Vertices,
+        way: &mut Vector,
     ) -> Result<Gap> {
-        let (point, mut gap) = (gate.point(), self.gap);
+        let mut gap = self.gap;
         way.copy_from(vertices.forward());
         if self.is_priced {
             way.dense_mut().copy_from_slice(point.z());
@@ -183,23 +206,32 @@ impl Certificate {
             let (slope, terms) = way.dot_and_terms(point.cost());
             gap = Gap { value: -slope, terms };
         }
-        let line = gate.aim(vertices.layout(), way)?;
+        Ok(gap)
+    }
+
+    /// The scale is the objective's curvature along the way. One below `needed` is not refined.
+    async fn measure_scale(&mut self, gate: &mut Gate, line: Line<'_>, needed: f64) -> Result<()> {
         self.scale = f64::INFINITY;
         for step in (0..8).map(|k| FIRST_PROBE.powi(1 + 3 * k)) {
-            let curvature = (gate.probe(line, step).await?.slope - line.slope).abs() / step;
-            let has_settled = curvature.is_finite() && curvature > self.scale / 2.0;
+            let probe = gate.probe(line, step).await?;
+            let curvature = (probe.slope - line.slope).abs() / step;
+            // Before a wall, the value rises far less than the last slope suggests.
+            let above_tangent = probe.change - step * line.slope - probe.noise;
+            let has_no_wall = above_tangent > PARABOLIC * curvature * step * step / 2.0;
+            let has_settled =
+                curvature.is_finite() && (has_no_wall || curvature > self.scale / 2.0);
             // Without a change of slope, the step has been lost in rounding.
             self.scale = if curvature > 0.0 || self.scale.is_infinite() {
                 self.scale.min(curvature)
             } else {
                 break;
             };
-            if has_settled || gap.value >= gap_rel * self.scale {
+            if has_settled || needed >= self.scale {
                 break;
             }
         }
         self.scale = if self.scale.is_finite() { self.scale } else { 0.0 };
         self.scale = self.scale.max(if self.is_priced { self.least_scale } else { 0.0 });
-        Ok(gap)
+        Ok(())
     }
 }

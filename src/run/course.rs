@@ -208,7 +208,7 @@ impl Course {
         run.walk.begin();
         run.walk.gate.objective_mut().begin(run.settings.threads as usize);
         run.vertices.domain_mut().effort = Effort::default();
-        run.certificate.begin();
+        run.certificate.begin(run.settings.convex == 0.0 || run.walk.gate.is_estimated());
         self.log(|course| log::heading(&course.objective().objective, polytope, method)).await
     }
 

@@ -179,7 +179,15 @@ impl Gate {
     }
 
     pub(super) fn may_bet(&self) -> bool {
-        !self.has_lost_a_bet && !self.objective.is_built_in() && !self.is_tied
+        !self.has_lost_a_bet
+            && !self.objective.is_built_in()
+            && !self.is_tied
+            && !self.is_estimated()
+    }
+
+    /// Whether gradients come from finite differences.
+    pub(super) fn is_estimated(&self) -> bool {
+        self.objective.objective.lacks_gradient()
     }
 
     pub(crate) fn is_tied(&self) -> bool {
@@ -356,13 +364,13 @@ impl Gate {
     ) -> Result<Line<'a>> {
         self.set_trial_aside(layout)?;
         let (slope, terms) = direction.dot_and_terms(self.point.cost());
-        if layout.lifted && self.objective.is_built_in() {
+        if layout.lifted && (self.objective.is_built_in() || self.is_estimated()) {
             layout.vector_to_user(direction, &mut self.user_direction);
         }
-        let curvature =
-            self.objective.aim(if layout.lifted { &self.user_direction } else { direction })?;
-        let (slope_noise, room, snap) =
-            (f64::EPSILON * terms + self.objective.slope_noise(), f64::INFINITY, bounded::TIE);
+        let own = if layout.lifted { &self.user_direction } else { direction };
+        let curvature = self.objective.aim(own)?;
+        let slope_noise = f64::EPSILON * terms + self.objective.slope_noise(own);
+        let (room, snap) = (f64::INFINITY, bounded::TIE);
         Ok(Line {
             layout,
             direction,

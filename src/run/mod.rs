@@ -240,9 +240,10 @@ impl Run {
         self.certificate.is_met(&self.settings, parts, is_at_rest).await
     }
 
-    /// Whether a gap bounds the error: convexity is promised, and nothing has spoken against it.
+    /// Whether a gap bounds the error: convexity is promised, nothing has spoken against it, and the
+    /// gradient is no mere estimate.
     fn is_convex(&self) -> bool {
-        self.settings.convex > 0.0 && self.walk.gate.is_convex()
+        self.settings.convex > 0.0 && self.walk.gate.is_convex() && !self.walk.gate.is_estimated()
     }
 
     /// Mends what rounding has done to the point, and ends the solve if the point has run off.

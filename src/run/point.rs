@@ -86,7 +86,11 @@ impl Point {
             Some((x, gradient)) => (&*x, gradient),
             None => (&self.z, &mut self.cost),
         };
-        self.value = objective.evaluate(x, Some(gradient)).await?;
+        self.value = match objective.objective.lacks_gradient() {
+            // Boxed, since its state would otherwise swell that of every solve.
+            true => Box::pin(objective.estimate(x, layout.leeway(&self.z)?, gradient)).await?,
+            false => objective.evaluate(x, Some(gradient)).await?,
+        };
         self.lift_gradient(layout);
         if dense::first_too_large(&self.cost, HEADROOM).is_none() {
             return Ok(self.value.is_finite());

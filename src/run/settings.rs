@@ -18,6 +18,7 @@ pub(crate) struct Settings {
     pub(crate) ask_progress: f64,
     pub(crate) ask_log: f64,
     pub(crate) convex: f64,
+    pub(crate) rough_start: f64,
 }
 
 impl Default for Settings {
@@ -38,6 +39,7 @@ impl Default for Settings {
             ask_progress: f64::INFINITY,
             ask_log: 0.0,
             convex: 1.0,
+            rough_start: 0.0,
         }
     }
 }

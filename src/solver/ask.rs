@@ -1,10 +1,11 @@
 //! Ask and tell: the same solve, suspended wherever it would have called back.
 
 use super::Solver;
+use super::engine::{Task, without_panic};
 use crate::error::{ErrorKind, Result, fail};
-use crate::exchange::{Desk, Question};
+use crate::exchange::{Desk, Exchange, Question};
 use crate::kernel::{memory, require};
-use crate::{Status, Sweep};
+use crate::{Objective, Polytope, Status, Sweep};
 use std::sync::MutexGuard;
 use std::task::{Context, Poll, Waker};
 
@@ -39,6 +40,20 @@ impl Solver {
             return outcome.map(Turn::Ends);
         }
         self.open_question().map(|(question, _)| Turn::Asks(question))
+    }
+
+    /// Makes the next asks run `check` in place of a solve. It ends as converged if it passes.
+    pub(crate) fn begin_check<F: Future<Output = Result<()>> + Send + 'static>(
+        &mut self,
+        check: impl FnOnce(Polytope, Objective, Exchange) -> F,
+    ) -> Result<()> {
+        let engine = self.engine()?;
+        let objective = engine.course.objective().objective.clone();
+        let work = check(engine.polytope.clone(), objective, self.exchange.clone());
+        self.task = self.engine.take().map(|engine| -> Task {
+            Box::pin(async move { (engine, without_panic(work).await.map(|()| Status::Converged)) })
+        });
+        Ok(())
     }
 
     /// Ends a suspended solve, if there is one, as a failed callback would.

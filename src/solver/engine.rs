@@ -18,6 +18,9 @@ use std::task::Poll;
 /// A start for the caller's face oracle is checked if it is a mix of at most this many vertices.
 const START_VERTICES: usize = 128;
 
+/// A projection of a rough start seldom takes a tenth of this many steps.
+const PROJECTION_STEPS: f64 = 1000.0;
+
 /// A suspended solve. It owns the engine and gives it back at the end, so dropping it is safe.
 pub(super) type Task = Pin<Box<dyn Future<Output = (Box<Engine>, Result<Status>)> + Send>>;
 
@@ -26,6 +29,8 @@ pub(crate) struct Engine {
     pub(super) course: Course,
     pub(super) polytope: Polytope,
     pub(super) has_point: bool,
+    /// How far the last start that was given had to be moved.
+    pub(super) start_moved: f64,
     state: State,
     /// The method that `state` belongs to.
     method: Method,
@@ -45,6 +50,7 @@ impl Engine {
             course,
             polytope: polytope.clone(),
             has_point: false,
+            start_moved: 0.0,
             state: State::default(),
             method: Method::Auto,
             is_given: false,
@@ -60,9 +66,30 @@ impl Engine {
             self.previous = Some(memory::copied(self.course.point().z())?);
         }
         self.course.domain().layout.unpin();
-        self.course.start_at(|layout, z| layout.admit(x, z))?;
+        let is_rough =
+            self.course.settings().rough_start > 0.0 && self.course.layout().knows_equalities();
+        self.start_moved = match self.course.start_at(|layout, z| layout.admit(x, z)) {
+            Err(error) if is_rough && error.kind() == ErrorKind::Invalid => self.start_near(x)?,
+            outcome => outcome.map(|()| 0.0)?,
+        };
         (self.state, self.has_point, self.is_given) = (State::default(), true, true);
         Ok(())
+    }
+
+    /// Starts at the projection of `x`, and returns the largest change. Any point on the way there is
+    /// feasible, so limits only leave it less near.
+    fn start_near(&mut self, x: &[f64]) -> Result<f64> {
+        let course = Course::new(&self.polytope, &Objective::distance(x)?, &Exchange::default())?;
+        let mut projection = Box::new(Self::new(&self.polytope, course));
+        let settings = projection.course.settings_mut();
+        (settings.time_limit, settings.max_iterations) =
+            (self.course.settings().time_limit, PROJECTION_STEPS);
+        if let (Err(error), false) = (exchange::now(projection.solve()), projection.has_point) {
+            return Err(error);
+        }
+        let near = projection.course.point();
+        self.course.start_at(|_, z| memory::assign(z, near.z()))?;
+        Ok(x.iter().zip(near.x()).fold(0.0, |most, (a, b)| (a - b).abs().max(most)))
     }
 
     pub(super) fn set_objective(&mut self, objective: &Objective) -> Result<()> {
@@ -231,7 +258,9 @@ impl Engine {
             Ok(has_changed) => has_changed && !std::mem::take(&mut self.has_new_linear_term),
             Err(error) => {
                 // A start of the caller's where the value is infinite is outside the domain.
-                let is_outside = self.is_given && self.course.refused_value().is_infinite();
+                let is_outside = self.is_given
+                    && self.course.settings().rough_start == 0.0
+                    && self.course.refused_value().is_infinite();
                 if error.kind() != ErrorKind::NotFinite || is_outside {
                     return Err(error);
                 }
@@ -283,7 +312,7 @@ impl Engine {
     }
 }
 
-async fn without_panic<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
+pub(super) async fn without_panic<T>(work: impl Future<Output = Result<T>>) -> Result<T> {
     let mut work = pin!(work);
     std::future::poll_fn(|context| {
         catch_unwind(AssertUnwindSafe(|| work.as_mut().poll(context)))

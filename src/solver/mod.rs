@@ -57,7 +57,8 @@ impl Solver {
     }
 
     /// Makes `x` the point that the next solve starts from. One that is off the polytope by
-    /// rounding, single precision included, is repaired; one further off is refused.
+    /// rounding, single precision included, is repaired; one further off is refused, unless the
+    /// option `rough_start` is set.
     pub fn set_start(&mut self, x: &[f64]) -> Result<()> {
         require::vector("the start", x, self.dimension()?)?;
         self.engine_mut()?.set_start(x)
@@ -88,7 +89,7 @@ impl Solver {
     /// panic included, the last good point can be read and the solver used again.
     pub fn solve(&mut self) -> Result<Status> {
         let engine = self.engine_mut()?;
-        if engine.course.objective().is_asked() || engine.course.layout().is_asked() {
+        if engine.course.objective().objective.is_asked() || engine.course.layout().is_asked() {
             fail!(Unsuited, "this problem has parts without a callback; drive it by ask and tell");
         }
         engine.course.watch().can_ask = false;

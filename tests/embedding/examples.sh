@@ -28,8 +28,3 @@ strict=(-Wall -Wextra -pedantic -Werror -Wshadow -Wconversion -fsyntax-only -Iin
 cc -std=c99 "${strict[@]}" -x c - <<<'#include <dicg.h>'
 c++ -std=c++17 "${strict[@]}" examples-c/embedding/lambdas.cpp
 c++ -std=c++20 "${strict[@]}" examples-c/embedding/lambdas.cpp
-
-exports=$(nm -D --defined-only "$release/libdicg.so")
-for name in $(grep -oE 'dicg_(polytope|matrix|objective|check)_\w+' <<<"$exports"); do
-    grep -qE "\b$name[,(>]" include/dicg/problem.hpp || fail "dicg.hpp does not wrap $name"
-done

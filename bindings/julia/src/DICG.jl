@@ -4,14 +4,16 @@ See [`minimize`](@ref). Nothing is exported: write `DICG.simplex(3)`.
 """
 module DICG
 
+import Libdl
+using LinearAlgebra: UniformScaling
 using SparseArrays: SparseMatrixCSC, getcolptr, issparse, nonzeros, rowvals, sparse
 
 module C
-    library() = get(ENV, "DICG_LIBRARY", "libdicg")
+    # One name serves every platform, whose loaders go by the content.
+    const BUILT = joinpath(dirname(@__DIR__), "deps", "libdicg.bin")
+    library() = get(ENV, "DICG_LIBRARY", isfile(BUILT) ? BUILT : "libdicg")
     include("ccalls.jl")
 end
-# Julia needs no import here, but the linter does.
-import .C
 
 include("errors.jl")
 include("handles.jl")
@@ -22,5 +24,13 @@ include("report.jl")
 include("solver.jl")
 include("blocks.jl")
 include("dialogue.jl")
+include("checks.jl")
+
+function __init__()
+    if isnothing(Libdl.dlopen(C.library(); throw_error = false))
+        @warn "DICG cannot load $(C.library()); run `import Pkg; Pkg.build(\"DICG\")`"
+    end
+    return nothing
+end
 
 end

@@ -44,3 +44,14 @@ function compressed(A::AbstractMatrix)
     used = 1:(getcolptr(S)[end] - 1)
     return Csize_t.(getcolptr(S) .- 1), Csize_t.(rowvals(S)[used] .- 1), nonzeros(S)[used]
 end
+
+const AnyMatrix = Union{AbstractMatrix, UniformScaling}
+
+# A multiple of `I` takes its order from the first array among the `others`.
+sized(_, A::AbstractMatrix, others...) = A
+
+function sized(name, A::UniformScaling, others...)
+    k = findfirst(other -> other isa AbstractArray, others)
+    isnothing(k) && throw(ArgumentError("no vector tells the size of $name; give I(n)"))
+    return sparse(A, length(others[k]), length(others[k]))
+end

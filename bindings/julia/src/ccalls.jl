@@ -37,6 +37,7 @@ const DICG_FACE_LOWER = 1
 const DICG_FACE_UPPER = 2
 const DICG_ORDER_ROWS = 0
 const DICG_ORDER_COLUMNS = 1
+const DICG_ORDER_TRIPLETS = 2
 const DICG_ASK_VALUE = 100
 const DICG_ASK_GRADIENT = 101
 const DICG_ASK_VERTEX = 102
@@ -86,6 +87,8 @@ dicg_polytope_general(rows, n, row_start, column, values, row_lower, row_upper, 
     ccall((:dicg_polytope_general, library()), Int32, (Csize_t, Csize_t, Ptr{Csize_t}, Ptr{Csize_t}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Ptr{dicg_polytope}}), rows, n, row_start, column, values, row_lower, row_upper, lower, upper, out)
 dicg_polytope_polyhedron(rows, n, row_start, column, values, row_lower, row_upper, lower, upper, out) =
     ccall((:dicg_polytope_polyhedron, library()), Int32, (Csize_t, Csize_t, Ptr{Csize_t}, Ptr{Csize_t}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Ptr{dicg_polytope}}), rows, n, row_start, column, values, row_lower, row_upper, lower, upper, out)
+dicg_polytope_polyhedron_matrix(matrix, rows, row_lower, row_upper, n, lower, upper, out) =
+    ccall((:dicg_polytope_polyhedron_matrix, library()), Int32, (Ptr{dicg_matrix}, Csize_t, Ptr{Cdouble}, Ptr{Cdouble}, Csize_t, Ptr{Cdouble}, Ptr{Cdouble}, Ptr{Ptr{dicg_polytope}}), matrix, rows, row_lower, row_upper, n, lower, upper, out)
 dicg_polytope_oracle(n, lower, upper, flags, oracle, user_data, out) =
     ccall((:dicg_polytope_oracle, library()), Int32, (Csize_t, Ptr{Cdouble}, Ptr{Cdouble}, UInt32, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{dicg_polytope}}), n, lower, upper, flags, oracle, user_data, out)
 dicg_polytope_asked(n, lower, upper, flags, out) =
@@ -108,12 +111,20 @@ dicg_matrix_sparse(rows, columns, order, start, index, values, out) =
     ccall((:dicg_matrix_sparse, library()), Int32, (Csize_t, Csize_t, Int32, Ptr{Csize_t}, Ptr{Csize_t}, Ptr{Cdouble}, Ptr{Ptr{dicg_matrix}}), rows, columns, order, start, index, values, out)
 dicg_matrix_sparse_borrowed(rows, columns, order, start, index, values, out) =
     ccall((:dicg_matrix_sparse_borrowed, library()), Int32, (Csize_t, Csize_t, Int32, Ptr{Csize_t}, Ptr{Csize_t}, Ptr{Cdouble}, Ptr{Ptr{dicg_matrix}}), rows, columns, order, start, index, values, out)
+dicg_matrix_sparse_i32(rows, columns, order, base, entries, outer, inner, values, out) =
+    ccall((:dicg_matrix_sparse_i32, library()), Int32, (Csize_t, Csize_t, Int32, Int32, Csize_t, Ptr{Int32}, Ptr{Int32}, Ptr{Cdouble}, Ptr{Ptr{dicg_matrix}}), rows, columns, order, base, entries, outer, inner, values, out)
+dicg_matrix_sparse_i64(rows, columns, order, base, entries, outer, inner, values, out) =
+    ccall((:dicg_matrix_sparse_i64, library()), Int32, (Csize_t, Csize_t, Int32, Int32, Csize_t, Ptr{Int64}, Ptr{Int64}, Ptr{Cdouble}, Ptr{Ptr{dicg_matrix}}), rows, columns, order, base, entries, outer, inner, values, out)
+dicg_matrix_mirrored(triangle, out) =
+    ccall((:dicg_matrix_mirrored, library()), Int32, (Ptr{dicg_matrix}, Ptr{Ptr{dicg_matrix}}), triangle, out)
 dicg_matrix_free(matrix) =
     ccall((:dicg_matrix_free, library()), Cvoid, (Ptr{dicg_matrix},), matrix)
 dicg_objective_callback(n, evaluate, user_data, out) =
     ccall((:dicg_objective_callback, library()), Int32, (Csize_t, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{dicg_objective}}), n, evaluate, user_data, out)
 dicg_objective_callback_pair(n, value, gradient, user_data, out) =
     ccall((:dicg_objective_callback_pair, library()), Int32, (Csize_t, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{dicg_objective}}), n, value, gradient, user_data, out)
+dicg_objective_values(n, value, user_data, out) =
+    ccall((:dicg_objective_values, library()), Int32, (Csize_t, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{dicg_objective}}), n, value, user_data, out)
 dicg_objective_asked(n, out) =
     ccall((:dicg_objective_asked, library()), Int32, (Csize_t, Ptr{Ptr{dicg_objective}}), n, out)
 dicg_objective_quadratic(n, Q, q, out) =
@@ -210,6 +221,10 @@ dicg_check_gradient(objective, n, x) =
     ccall((:dicg_check_gradient, library()), Int32, (Ptr{dicg_objective}, Csize_t, Ptr{Cdouble}), objective, n, x)
 dicg_check_oracle(polytope, negative_costs) =
     ccall((:dicg_check_oracle, library()), Int32, (Ptr{dicg_polytope}, Int32), polytope, negative_costs)
+dicg_solver_begin_gradient_check(solver, n, x) =
+    ccall((:dicg_solver_begin_gradient_check, library()), Int32, (Ptr{dicg_solver}, Csize_t, Ptr{Cdouble}), solver, n, x)
+dicg_solver_begin_oracle_check(solver, negative_costs) =
+    ccall((:dicg_solver_begin_oracle_check, library()), Int32, (Ptr{dicg_solver}, Int32), solver, negative_costs)
 dicg_option_count() =
     ccall((:dicg_option_count, library()), Csize_t, ())
 dicg_option_info(index, name, default_value, help) =

@@ -8,6 +8,10 @@ function dialogue(solver::Handle, P::Polytope, functions, callback, log)
     pause = isnothing(callback) ? INTERRUPT_SECONDS : 0.0
     checked(C.dicg_solver_set_number(solver, "ask_progress", pause))
     checked(C.dicg_solver_set_number(solver, "ask_log", 1))
+    return answer_all(solver, P, functions, callback, log)
+end
+
+function answer_all(solver::Handle, P::Polytope, functions, callback, log)
     x, storage = zeros(P.shape), zeros(P.shape)
     try
         while true

@@ -1,6 +1,8 @@
 # Owns one object of the library, which lets finalizers free them in any order.
 mutable struct Handle{T}
     address::Ptr{T}
+    # What the object borrows, and so must outlive it.
+    kept::Any
 end
 
 # ccall keeps the handle alive for as long as it uses the address.
@@ -21,8 +23,8 @@ function release(handle::Handle)
 end
 
 # `constructor` takes the output argument of a C constructor and returns its status.
-function create(constructor, ::Type{T}) where {T}
+function create(constructor, ::Type{T}; kept = nothing) where {T}
     out = Ref{Ptr{T}}(C_NULL)
     checked(constructor(out))
-    return finalizer(release, Handle{T}(out[]))
+    return finalizer(release, Handle{T}(out[], kept))
 end

@@ -136,7 +136,7 @@ function flow(tail, head, supply; capacity = Inf)
 end
 
 "Any bounded set `row_lower .<= A * x .<= row_upper` and `lower .<= x .<= upper`."
-function general(A::AbstractMatrix, row_lower, row_upper; lower = 0, upper = Inf)
+function general(A::AnyMatrix, row_lower, row_upper; lower = 0, upper = Inf)
     return linear_set(A, row_lower, row_upper, lower, upper; bounded = true)
 end
 
@@ -144,11 +144,12 @@ end
 The set `low .<= A * x .<= high` and `lower .<= x .<= upper`, which need not be bounded. `A` may
 have no rows: `polyhedron(zeros(0, n))` is `x .>= 0`.
 """
-function polyhedron(A::AbstractMatrix, low = -Inf, high = Inf; lower = 0, upper = Inf)
+function polyhedron(A::AnyMatrix, low = -Inf, high = Inf; lower = 0, upper = Inf)
     return linear_set(A, low, high, lower, upper; bounded = false)
 end
 
-function linear_set(A, row_lower, row_upper, lower, upper; bounded)
+function linear_set(given, row_lower, row_upper, lower, upper; bounded)
+    A = sized("A", given, row_lower, row_upper, lower, upper)
     require_real("A", A)
     m, n = size(A)
     start, column, entries = compressed(permutedims(A))

@@ -1,5 +1,6 @@
 """
     Solver(f, grad!, P; hessian!, options...)
+    Solver(f, P; options...)
     Solver(objective, P; options...)
 
 A problem that keeps its point and its options from one [`solve!`](@ref) to the next.
@@ -13,8 +14,12 @@ end
 
 Base.show(io::IO, solver::Solver) = print(io, "DICG.Solver over a ", solver.polytope)
 
-function asked_objective(P::Polytope, hessian!)
-    asked = create(out -> C.dicg_objective_asked(prod(P.shape), out), C.dicg_objective)
+function asked_objective(P::Polytope, grad!, hessian!)
+    n = prod(P.shape)
+    asked = create(C.dicg_objective) do out
+        isnothing(grad!) || return C.dicg_objective_asked(n, out)
+        C.dicg_objective_values(n, C_NULL, C_NULL, out)
+    end
     isnothing(hessian!) && return asked
     return create(C.dicg_objective) do out
         C.dicg_objective_with_hessian(asked, C_NULL, C_NULL, out)
@@ -27,15 +32,16 @@ function fitted(F::Objective, P::Polytope)
 end
 
 function new_solver(objective::Handle, P::Polytope, functions, settings)
-    handle = create(out -> C.dicg_solver_new(P.handle, objective, out), C.dicg_solver)
+    handle = create(out -> C.dicg_solver_new(P.handle, objective, out), C.dicg_solver; objective.kept)
     set_options(handle, settings)
     return Solver{length(P.shape)}(handle, P, functions)
 end
 
 function Solver(f, grad!, P::Polytope; hessian! = nothing, settings...)
-    return new_solver(asked_objective(P, hessian!), P, (f, grad!, hessian!), settings)
+    return new_solver(asked_objective(P, grad!, hessian!), P, (f, grad!, hessian!), settings)
 end
 
+Solver(f, P::Polytope; settings...) = Solver(f, nothing, P; settings...)
 Solver(F::Objective, P::Polytope; settings...) = new_solver(fitted(F, P), P, nothing, settings)
 
 function set_options(solver::Handle, settings)
@@ -57,15 +63,16 @@ end
 
 Replaces the objective. The next solve starts from the present point.
 """
-function set_objective!(solver::Solver, f, grad!; hessian! = nothing)
-    checked(C.dicg_solver_set_objective(solver.handle, asked_objective(solver.polytope, hessian!)))
+function set_objective!(solver::Solver, f, grad! = nothing; hessian! = nothing)
+    asked = asked_objective(solver.polytope, grad!, hessian!)
+    checked(C.dicg_solver_set_objective(solver.handle, asked))
     solver.functions = (f, grad!, hessian!)
     return solver
 end
 
 function set_objective!(solver::Solver, F::Objective)
     checked(C.dicg_solver_set_objective(solver.handle, fitted(F, solver.polytope)))
-    solver.functions = nothing
+    solver.functions, solver.handle.kept = nothing, F.handle.kept
     return solver
 end
 
@@ -135,12 +142,14 @@ end
 
 """
     minimize(f, grad!, P; hessian!, x0, callback, log, options...)
+    minimize(f, P; x0, callback, log, options...)
     minimize(objective, P; x0, callback, log, options...)
 
 Minimises a smooth convex function over the polytope `P`, and returns a [`Result`](@ref).
 
-`f(x)` returns the value and `grad!(storage, x)` writes the gradient. An optional
-`hessian!(storage, x, v)` writes the Hessian at `x` times `v`. `x0` is an optional feasible
+`f(x)` returns the value and `grad!(storage, x)` writes the gradient. Without `grad!`, finite
+differences give it, and no bound is claimed. An optional `hessian!(storage, x, v)` writes the
+Hessian at `x` times `v`. `x0` is optional, and unless `rough_start = true` a feasible
 start. `callback` is given `(; x, value, gap, iteration, step)` at the start and after each step,
 and stops the solve by returning `false`. `log` takes the lines that the option `verbosity` asks
 for. [`options`](@ref) lists the options.
@@ -149,6 +158,7 @@ function minimize(f, grad!, P::Polytope; hessian! = nothing, settings...)
     return solve_once(Solver(f, grad!, P; hessian!), settings)
 end
 
+minimize(f, P::Polytope; settings...) = minimize(f, nothing, P; settings...)
 minimize(F::Objective, P::Polytope; settings...) = solve_once(Solver(F, P), settings)
 
 # The garbage collector cannot see the library's memory, so it might let solvers pile up.

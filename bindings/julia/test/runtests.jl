@@ -1,4 +1,5 @@
 using DICG
+using LinearAlgebra
 using SparseArrays
 using Test
 
@@ -143,4 +144,42 @@ end
     end
     @test_throws "no vertex for block 2" project(zeros(4), DICG.blocks(_ -> [[1]], 4, [1, 1]))
     @test_throws "block 2 has the index 5" project(zeros(4), DICG.blocks(_ -> [[1], [5]], 4, [1, 1]))
+end
+
+@testset "no gradient, a rough start, and other forms of a matrix" begin
+    S = DICG.simplex(3)
+    result = DICG.minimize(half_square, S; x0 = [5, 0, 0], rough_start = true)
+    @test near(result.x, p) && result.success && result.gap == Inf
+    @test result.info[:start_moved] ≈ 4
+    @test_throws "outside" DICG.minimize(half_square, S; x0 = [5, 0, 0])
+    @test near(DICG.minimize(DICG.quadratic(2I, -2p), S).x, p)
+    @test near(DICG.minimize(DICG.least_squares(I, p), DICG.polyhedron(I, 0.25, [1, 1, 1])).x, max.(p, 0.25))
+    @test_throws "I(n)" DICG.quadratic(I)
+    Q = [4.0 1 0; 1 3 1; 0 1 2]
+    forms = [(triu(Q), true), (sparse(tril(Q)), true), (Symmetric(triu(Q)), false), (Q, false)]
+    for (given, triangle) in forms
+        solver = DICG.Solver(DICG.quadratic(copy(given), -Q * p; triangle, copy = false), S)
+        GC.gc()
+        @test near(DICG.solve!(solver).x, p)
+    end
+end
+
+@testset "the checks pass right code and name what is wrong" begin
+    @test isnothing(DICG.check_gradient(half_square, slope!, [1, 2, 3]))
+    wrong!(storage, x) = storage .= (x .- p) .* [1, 2, 1]
+    @test_throws "gradient[2]" DICG.check_gradient(half_square, wrong!, [1, 2, 3])
+    @test isnothing(DICG.check_oracle(DICG.oracle(cheapest, 3; faces = true)))
+    @test_throws "does not minimise" DICG.check_oracle(DICG.oracle(cost -> cheapest(-cost), 3))
+end
+
+@testset "the manual's examples print what they say" begin
+    page = read(joinpath(@__DIR__, "..", "..", "..", "docs", "julia.md"), String)
+    code = join(found[1] for found in eachmatch(r"```julia\n(.*?)```"s, page))
+    said = [found[1] for found in eachmatch(r"^println\(.*  # (.*)$"m, code)]
+    printed = mktemp() do path, file
+        redirect_stdout(() -> include_string(Module(), code), file)
+        flush(file)
+        readlines(path)
+    end
+    @test !isempty(said) && printed == said
 end

@@ -107,7 +107,9 @@ classdef Solver < handle
     methods (Access = private)
         function set_options(S, list)
             [names, values] = dicg.internal.pairs(list);
-            for k = 1:numel(names)
+            % The start comes last, as rough_start bears on it.
+            is_start = strcmp(names(:)', 'x0');
+            for k = [find(~is_start), find(is_start)]
                 S.set_option(names{k}, values{k});
             end
         end

@@ -3,11 +3,12 @@ function [x, info, slope] = solve(fun, P, varargin)
 %   [X, INFO, GRADIENT] = dicg.solve(FUN, P, NAME, VALUE, ...)
 %
 %   FUN is a handle with [f, g] = FUN(x), as for fmincon; a cell {@f, @g}; or a built-in objective
-%   such as dicg.quadratic. In {@f, @g, @h}, h(x, v) is the Hessian at x times v.
+%   such as dicg.quadratic. In {@f, @g, @h}, h(x, v) is the Hessian at x times v. With {@f} alone,
+%   finite differences give the gradient, and no bound is claimed.
 %   P is a polytope such as dicg.simplex(3).
 %
 %   Options come as name-value pairs, as a struct, or as a struct and then pairs:
-%     'x0'        a feasible start
+%     'x0'        a start, which must be feasible unless 'rough_start' is true
 %     'callback'  stop = CALLBACK(p), called at the start and after each step. p has the fields
 %                 x, value, gap, iteration and step. Return true to stop.
 %     'log'       LOG(line) takes the lines that 'verbosity' asks for; by default @disp

@@ -20,6 +20,7 @@ static const char *identifier(int32_t status) {
     case DICG_ERROR_UNBOUNDED: return "dicg:unbounded";
     case DICG_ERROR_NOT_CONVEX: return "dicg:not_convex";
     case DICG_ERROR_BUSY: return "dicg:busy";
+    case DICG_ERROR_GRADIENT: return "dicg:gradient";
     case DICG_ERROR_INTERRUPTED: return "dicg:interrupted";
     default: return "dicg:panic";
     }

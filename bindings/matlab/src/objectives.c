@@ -27,7 +27,14 @@ static dicg_matrix *new_matrix(const mxArray *array) {
 
 static void quadratic(mxArray *out[], const mxArray *in[]) {
     dicg_objective *made;
+    int is_triangle = number(in[1]) != 0;
     dicg_matrix *matrix = new_matrix(in[0]);
+    if (is_triangle) {
+        dicg_matrix *triangle = matrix;
+        int32_t mirrored = dicg_matrix_mirrored(triangle, &matrix);
+        dicg_matrix_free(triangle);
+        checked(mirrored);
+    }
     int32_t status = dicg_objective_quadratic_matrix(matrix, mxGetN(in[0]), NULL, &made);
     dicg_matrix_free(matrix);
     give(out, status, &made);
@@ -75,6 +82,11 @@ static void asked(mxArray *out[], const mxArray *in[]) {
     give(out, dicg_objective_asked(count(in[0]), &made), &made);
 }
 
+static void values(mxArray *out[], const mxArray *in[]) {
+    dicg_objective *made;
+    give(out, dicg_objective_values(count(in[0]), NULL, NULL, &made), &made);
+}
+
 static void with_linear(mxArray *out[], const mxArray *in[]) {
     dicg_objective *made;
     Entry base = entry(in[0], OBJECTIVE);
@@ -83,13 +95,14 @@ static void with_linear(mxArray *out[], const mxArray *in[]) {
 }
 
 const Command objective_commands[] = {
-    {"quadratic", 1, quadratic},
+    {"quadratic", 2, quadratic},
     {"least_squares", 3, least_squares},
     {"logistic", 3, logistic},
     {"mixture", 1, mixture},
     {"with_hessian", 1, with_hessian},
     {"distance", 1, distance},
     {"asked", 1, asked},
+    {"values", 1, values},
     {"with_linear", 2, with_linear},
     {NULL, 0, NULL},
 };

@@ -94,6 +94,17 @@ static void tell_vertex(mxArray *out[], const mxArray *in[]) {
     checked(dicg_solver_tell_vertex(solver_of(in[0]), n, doubles(in[1], n)));
 }
 
+static void begin_gradient_check(mxArray *out[], const mxArray *in[]) {
+    size_t n = length_of(in[1]);
+    (void)out;
+    checked(dicg_solver_begin_gradient_check(solver_of(in[0]), n, doubles(in[1], n)));
+}
+
+static void begin_oracle_check(mxArray *out[], const mxArray *in[]) {
+    (void)out;
+    checked(dicg_solver_begin_oracle_check(solver_of(in[0]), number(in[1]) != 0));
+}
+
 static void stop(mxArray *out[], const mxArray *in[]) {
     (void)out;
     checked(dicg_solver_stop(solver_of(in[0])));
@@ -225,6 +236,8 @@ const Command solver_commands[] = {
     {"tell_objective", 3, tell_objective},
     {"tell_product", 2, tell_product},
     {"tell_vertex", 2, tell_vertex},
+    {"begin_gradient_check", 2, begin_gradient_check},
+    {"begin_oracle_check", 2, begin_oracle_check},
     {"stop", 1, stop},
     {"cancel", 1, cancel},
     {"solver", 2, new_solver},

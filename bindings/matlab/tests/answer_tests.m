@@ -110,9 +110,7 @@ assert_close(x, [13; 10; 7] / 3);
 end
 
 function test_the_examples_in_the_manual_print_what_they_say()
-manual = fileread(in_project('docs/matlab.md'));
-% Octave has no loadlibrary.
-manual = manual(1:strfind(manual, '## Without the MEX file'));
+manual = [fileread(in_project('docs/matlab.md')), fileread(in_project('docs/switching.md'))];
 blocks = regexp(manual, '(?<=```matlab).*?(?=```)', 'match');
 code = [blocks{:}];
 said = regexp(code, '(?<=\)  % )[^\n]*', 'match');

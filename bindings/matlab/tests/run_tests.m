@@ -2,7 +2,7 @@ function run_tests()
 %RUN_TESTS Runs the local functions named test_* of the files listed below; fails if any does.
 here = fileparts(mfilename('fullpath'));
 addpath(here, fileparts(here));
-tests = [answer_tests(); input_tests(); callback_tests(); solver_tests()];
+tests = [answer_tests(); input_tests(); callback_tests(); solver_tests(); toolbox_tests()];
 tests = tests(strncmp(cellfun(@func2str, tests, 'UniformOutput', false), 'test_', 5));
 assert(~isempty(tests), 'no tests were found');
 failures = 0;

@@ -10,7 +10,8 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
-Floats, Integers = NDArray[np.float64], NDArray[np.intp]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.intp]
 
 SENTENCES, LENGTH, WORDS, TAGS = 300, 10, 60, 5
 RIDGE, GAP = 0.01, 1e-5

@@ -127,3 +127,15 @@ def test_ctrl_c_stops_a_solve_that_has_no_python_in_it():
         signal.signal(signal.SIGINT, before)
     assert time.monotonic() - began < 10
     assert_allclose(solver.solve(method="auto", gap_rel=1e-9).x, point.clip(0), atol=1e-7)
+
+
+def test_the_checks_pass_right_code_and_name_what_is_wrong():
+    x = np.arange(1.0, 7.0).reshape(2, 3)
+    dicg.check_gradient(lambda x: (x * x).sum(), x, jac=lambda x: 2 * x)
+    with pytest.raises(dicg.Error, match=r"gradient\[4\]"):
+        dicg.check_gradient(lambda x: ((x * x).sum(), 2 * x + (abs(x - 5) < 0.5)), x)
+    with pytest.raises(ZeroDivisionError):
+        dicg.check_gradient(lambda x: 1 / 0, x)
+    dicg.check_oracle(dicg.Oracle(lambda cost: np.eye(3)[cost.argmin()], 3), negative_costs=True)
+    with pytest.raises(dicg.Error, match="does not minimise"):
+        dicg.check_oracle(dicg.Oracle(lambda cost: np.eye(3)[cost.argmax()], 3))

@@ -7,6 +7,7 @@ import weakref
 import dicg
 import numpy as np
 import pytest
+import scipy.sparse
 from numpy.testing import assert_allclose
 from scipy import sparse
 
@@ -129,3 +130,14 @@ def test_each_listed_option_takes_its_listed_default():
     defaults = {name: text.rpartition("(default ")[2][:-1] for name, text in listed}
     assert defaults["method"] == "auto"
     assert dicg.minimize(dicg.Distance(X), dicg.Simplex(3), **defaults).success
+
+
+def test_one_triangle_of_q_will_do_in_any_form():
+    Q, p = np.array([[4, 1, 0], [1, 3, 1], [0, 1, 2]]), np.array([0.5, 0.3, 0.2])
+    wide = scipy.sparse.csr_array(np.tril(Q))
+    wide.indices, wide.indptr = wide.indices.astype(np.int64), wide.indptr.astype(np.int64)
+    for given in (np.triu(Q), scipy.sparse.coo_array(np.triu(Q)), wide):
+        objective = dicg.Quadratic(given, -Q @ p, triangle=True)
+        assert dicg.minimize(objective, dicg.Simplex(3)).x == pytest.approx(p)
+    with pytest.raises(dicg.Error, match="no triangle"):
+        dicg.Quadratic(Q, triangle=True)

@@ -325,7 +325,80 @@ static void blocks(void) {
     dicg_solver_free(solver);
 }
 
+static void other_forms(void) {
+    const int32_t narrow[4] = {1, 2, 3, 4}, beyond[3] = {1, 4, 3};
+    const int64_t wide[4] = {0, 1, 2, 3};
+    dicg_matrix *matrix = NULL, **made = &out.matrix;
+    SPOIL_EACH(dicg_matrix_sparse_i32(SIZE(3), SIZE(3), CHOICE(DICG_ORDER_TRIPLETS), CHOICE(1),
+                                      INDEX(3), P(narrow), P(narrow), ARRAY(ones), P(made)));
+    SPOIL_EACH(dicg_matrix_sparse_i64(SIZE(3), SIZE(3), CHOICE(0), CHOICE(0), SIZE(3), P(wide),
+                                      P(wide), ARRAY(ones), P(made)));
+    FAILS(dicg_matrix_sparse_i32(3, 3, 1, 1, 3, narrow, beyond, ones, made), DICG_ERROR_INVALID,
+          "inner[1] is 4; it must be from 1 to 3");
+    FAILS(dicg_matrix_sparse_i64(3, 3, 1, 1, 3, wide, wide, ones, made), DICG_ERROR_INVALID,
+          "outer[0] is 0");
+
+    /* x0 + 2 x1 = 1.1 and x1 - x2 = 0.1, in each form. */
+    const int32_t outer[3][4] = {{0, 2, 4}, {0, 1, 3, 4}, {1, 0, 0, 1}};
+    const int32_t inner[3][4] = {{1, 0, 1, 2}, {0, 0, 1, 1}, {2, 1, 0, 1}};
+    const double entries[3][4] = {{2, 1, 1, -1}, {1, 2, 1, -1}, {-1, 2, 1, 1}}, sides[2] = {1.1, 0.1};
+    const double inside[3] = {0.5, 0.3, 0.2}, outside[3] = {0.5, 0.3, 0.7};
+    for (int order = 0; order < 3; order++) {
+        for (int base = 0; base < 2; base++) {
+            int32_t first[4], second[4];
+            double near = 1, far = 0;
+            dicg_polytope *set = NULL;
+            for (int k = 0; k < 4; k++) {
+                first[k] = outer[order][k] + base;
+                second[k] = inner[order][k] + base;
+            }
+            OK(dicg_matrix_sparse_i32(2, 3, order, base, 4, first, second, entries[order], &matrix));
+            SPOIL_EACH(dicg_polytope_polyhedron_matrix(P(matrix), LENGTH(2), ARRAY(sides), ARRAY(sides),
+                                                       LENGTH(3), OPTIONAL(zeros), OPTIONAL(ones),
+                                                       P(&out.polytope)));
+            OK(dicg_polytope_polyhedron_matrix(matrix, 2, sides, sides, 3, NULL, NULL, &set));
+            OK(dicg_polytope_violation(set, 3, inside, &near));
+            OK(dicg_polytope_violation(set, 3, outside, &far));
+            CHECK(near < 1e-15 && fabs(far - 0.5) < 1e-15);
+            dicg_polytope_free(set);
+            dicg_matrix_free(matrix);
+        }
+    }
+    OK(dicg_matrix_dense(3, 3, DICG_ORDER_ROWS, identity, &matrix));
+    SPOIL_EACH(dicg_matrix_mirrored(P(matrix), P(made)));
+    dicg_matrix_free(matrix);
+    SPOIL_EACH(dicg_objective_values(SIZE(3), half_callback, NULL, P(&out.objective)));
+}
+
+static void checks_by_ask_and_tell(void) {
+    dicg_objective *objective = NULL;
+    double x[3], gradient[3], value;
+    OK(dicg_objective_asked(3, &objective));
+    dicg_solver *solver = solver_from(NULL, objective);
+    SPOIL_EACH(dicg_solver_begin_oracle_check(P(solver), 1));
+    CHECK(dicg_solver_begin_oracle_check(solver, 1) == DICG_ERROR_BUSY);
+    OK(dicg_solver_ask(solver));
+    for (int factor = 1; factor <= 2; factor++) {
+        int32_t status;
+        SPOIL_EACH(dicg_solver_begin_gradient_check(P(solver), LENGTH(3), ARRAY(ones)));
+        while ((status = dicg_solver_ask(solver)) >= DICG_ASK_VALUE) {
+            OK(dicg_solver_asked_point(solver, 3, x));
+            distance(3, x, &value, gradient, NULL);
+            gradient[1] *= factor;
+            OK(dicg_solver_tell_objective(solver, value, 3, gradient));
+        }
+        CHECK(status == (factor == 1 ? DICG_OK : DICG_ERROR_GRADIENT));
+    }
+    OK(dicg_solver_begin_gradient_check(solver, 3, ones));
+    CHECK(dicg_solver_ask(solver) == DICG_ASK_GRADIENT);
+    OK(dicg_solver_cancel(solver));
+    OK(dicg_solver_set_start(solver, 3, NEAREST));
+    dicg_solver_free(solver);
+}
+
 void test_arguments(void) {
+    other_forms();
+    checks_by_ask_and_tell();
     blocks();
     polytopes();
     objectives();

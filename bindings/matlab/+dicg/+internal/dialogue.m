@@ -1,5 +1,6 @@
-function status = dialogue(token, fun, shape, oracles, callback, logger)
+function status = dialogue(token, fun, shape, oracles, callback, logger, check)
 %DIALOGUE One solve by ask and tell. The user's code never runs under the library's.
+%   CHECK, if given, is the command that begins a check in place of a solve, and its argument.
 
 % The interpreter notices Ctrl-C only between calls to the gateway, so a long solve pauses.
 seconds_between_pauses = 0.1 * isempty(callback);
@@ -7,6 +8,9 @@ seconds_between_pauses = 0.1 * isempty(callback);
 dicg.internal.call('set_option', token, 'ask_progress', seconds_between_pauses);
 dicg.internal.call('set_option', token, 'ask_log', 1);
 guard = dicg.internal.on_exit('cancel', token); %#ok<NASGU>
+if nargin > 6
+    dicg.internal.call(check{1}, token, check{2});
+end
 
 while true
     [question, subject, detail, first] = dicg.internal.call('ask', token);

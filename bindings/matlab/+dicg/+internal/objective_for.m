@@ -8,6 +8,11 @@ if isa(fun, 'dicg.Objective')
     end
     return
 end
+if iscell(fun) && isscalar(fun)
+    dicg.internal.require_function('the objective', fun{1});
+    made = dicg.internal.create('values', prod(shape));
+    return
+end
 if iscell(fun) && any(numel(fun) == [2, 3])
     dicg.internal.require_function('the objective', fun{1});
     dicg.internal.require_function('the gradient', fun{2});

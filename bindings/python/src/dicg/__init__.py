@@ -6,6 +6,7 @@ array([0.5, 0.5])
 """
 
 from ._blocks import Blocks, BlockVertex
+from ._checks import check_gradient, check_oracle
 from ._library import Error, Status, c
 from ._objectives import Distance, LeastSquares, Logistic, Mixture, Objective, Quadratic
 from ._polytopes import (
@@ -29,6 +30,7 @@ from ._polytopes import (
     TruncatedSquares,
 )
 from ._report import Progress, Result, options
+from ._scipy import scipy_method
 from ._solver import Solver, minimize
 
 __version__: str = c.version().decode()
@@ -65,6 +67,9 @@ __all__ = [
     "Subsimplex",
     "Transportation",
     "TruncatedSquares",
+    "check_gradient",
+    "check_oracle",
     "minimize",
     "options",
+    "scipy_method",
 ]

@@ -32,6 +32,14 @@ class Dialogue:
         self._buffer = np.empty(polytope._size)
         self._address = self._buffer.ctypes.data
 
+    def finish(self) -> None:
+        """Runs a check that has been begun."""
+        try:
+            while (question := c.solver_ask(self._solver)) >= _library.ASK_VALUE:
+                self.answer(question)
+        finally:
+            c.solver_cancel(self._solver)
+
     def answer(self, question: int) -> None:
         if question <= _library.ASK_GRADIENT:
             self._evaluate(question == _library.ASK_GRADIENT)
@@ -58,7 +66,7 @@ class Dialogue:
         elif not isinstance(answer, tuple | list) or len(answer) != 2:
             raise TypeError(
                 f"the objective must return (value, gradient), not {type(answer).__name__}, "
-                "unless jac gives the gradient"
+                "unless jac gives the gradient, or is False for finite differences"
             )
         value, gradient = number("the objective's value", answer[0]), answer[1]
         # Where the function is not defined, its gradient need not be either.

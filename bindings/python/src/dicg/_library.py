@@ -46,7 +46,7 @@ ASK_VALUE, ASK_GRADIENT, ASK_VERTEX, ASK_PROGRESS, ASK_LOG, ASK_PRODUCT = range(
 ASK_SWEEP = 106
 BLOCKS_SIGNED = 1
 ORACLE_FACES, ORACLE_TWO_LEVEL, ORACLE_PENALTY = 1, 2, 4
-ORDER_ROWS, ORDER_COLUMNS = 0, 1
+ORDER_ROWS, ORDER_COLUMNS, ORDER_TRIPLETS = range(3)
 
 _TYPES = {
     "d": ctypes.c_double,
@@ -92,9 +92,12 @@ SIGNATURES = {
     "polytope_free": "vp",
     "matrix_dense": "innipp",
     "matrix_dense_borrowed": "innipp",
-    "matrix_sparse": "innipppp",
+    "matrix_sparse_i32": "inniinpppp",
+    "matrix_sparse_i64": "inniinpppp",
+    "matrix_mirrored": "ipp",
     "matrix_sparse_borrowed": "innipppp",
     "matrix_free": "vp",
+    "objective_values": "inppp",
     "objective_asked": "inp",
     "objective_quadratic_matrix": "ipnpp",
     "objective_least_squares": "ipnpdp",
@@ -133,6 +136,8 @@ SIGNATURES = {
     "solver_set_block_weights": "ipnp",
     "solver_block_size": "ipnpp",
     "solver_block_vertices": "ipnnnpppp",
+    "solver_begin_gradient_check": "ipnp",
+    "solver_begin_oracle_check": "ipi",
     "solver_cancel": "ip",
 }
 

@@ -5,37 +5,9 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from ._arrays import Shape, Sparse, compressed, flat_shape, lent, number, real, table, vector
-from ._library import (
-    ORDER_COLUMNS,
-    ORDER_ROWS,
-    MatrixHandle,
-    ObjectiveHandle,
-    c,
-    failure,
-    unchecked,
-)
-
-
-class _Matrix:
-    """A matrix of the library, with the arrays that it borrows."""
-
-    def __init__(self, name: str, given: Any, copy: bool) -> None:
-        if hasattr(given, "tocsr"):
-            given = given if given.format == "csr" else given.tocsc()
-            by_rows = given.format == "csr"
-            arrays: tuple[Any, ...] = compressed(name, given)
-            constructor = c.matrix_sparse if copy else c.matrix_sparse_borrowed
-        else:
-            given = table(name, given)
-            by_rows = given.flags.c_contiguous or not given.flags.f_contiguous
-            arrays = (given.ravel("C" if by_rows else "F"),)
-            constructor = c.matrix_dense if copy else c.matrix_dense_borrowed
-        self.rows, self.columns = given.shape
-        order = ORDER_ROWS if by_rows else ORDER_COLUMNS
-        pointers = [lent(array) if copy else array.ctypes for array in arrays]
-        self.handle = MatrixHandle.of(constructor, self.rows, self.columns, order, *pointers)
-        self.borrowed = () if copy else arrays
+from ._arrays import Shape, Sparse, flat_shape, lent, number, real, vector
+from ._library import ObjectiveHandle, c, failure, unchecked
+from ._matrix import Matrix
 
 
 class Objective:
@@ -64,7 +36,7 @@ class Objective:
                 raise failure(status)
             self._handle = new
 
-    def _build(self, constructor: Any, matrix: _Matrix, *arguments: object) -> None:
+    def _build(self, constructor: Any, matrix: Matrix, *arguments: object) -> None:
         self._handle = ObjectiveHandle.of(constructor, matrix.handle, *arguments)
         self._shape, self._borrowed = (matrix.columns,), matrix.borrowed
 
@@ -79,13 +51,21 @@ class Quadratic(Objective):
     """`x @ Q @ x / 2 + q @ x`, for a symmetric Q, dense or sparse.
 
     Q must be convex on the set, unless `convex=False`. Rounding to single precision does no harm.
-    With `copy=False` the matrix is borrowed: it is kept alive, and must not be changed.
+    With `copy=False` the matrix is borrowed: it is kept alive, and must not be changed. With
+    `triangle=True`, Q holds only one triangle, either one.
     """
 
     def __init__(
-        self, Q: ArrayLike | Sparse, q: ArrayLike | None = None, *, copy: bool = True
+        self,
+        Q: ArrayLike | Sparse,
+        q: ArrayLike | None = None,
+        *,
+        copy: bool = True,
+        triangle: bool = False,
     ) -> None:
-        matrix = _Matrix("Q", Q, copy)
+        matrix = Matrix("Q", Q, copy)
+        if triangle:
+            matrix.mirror()
         self._build(c.objective_quadratic_matrix, matrix, matrix.columns, None)
         self._set_linear(q)
 
@@ -102,7 +82,7 @@ class LeastSquares(Objective):
         linear: ArrayLike | None = None,
         copy: bool = True,
     ) -> None:
-        matrix = _Matrix("A", A, copy)
+        matrix = Matrix("A", A, copy)
         target = vector("b", b, (matrix.rows,))
         ridge = number("ridge", ridge)
         self._build(c.objective_least_squares, matrix, matrix.rows, lent(target), ridge)
@@ -124,7 +104,7 @@ class Logistic(Objective):
         linear: ArrayLike | None = None,
         copy: bool = True,
     ) -> None:
-        matrix = _Matrix("A", A, copy)
+        matrix = Matrix("A", A, copy)
         signs = vector("labels", labels, (matrix.rows,))
         self._build(c.objective_logistic, matrix, matrix.rows, lent(signs), number("ridge", ridge))
         self._set_linear(linear)
@@ -140,7 +120,7 @@ class Mixture(Objective):
     def __init__(
         self, L: ArrayLike | Sparse, *, linear: ArrayLike | None = None, copy: bool = True
     ) -> None:
-        self._build(c.objective_mixture, _Matrix("L", L, copy))
+        self._build(c.objective_mixture, Matrix("L", L, copy))
         self._set_linear(linear)
 
 

@@ -3,7 +3,7 @@
 import ctypes
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,8 @@ from ._polytopes import Polytope
 from ._report import RESERVED_OPTIONS, Progress, Reader, Result
 
 Function = Callable[[Floats], Any]
+# False asks for finite differences.
+Jacobian = Function | Literal[False] | None
 Product = Callable[[Floats, Floats], Any]
 
 # Python notices Ctrl-C only between calls to the library, so a long solve pauses this often.
@@ -53,7 +55,7 @@ class Solver:
         fun: Objective | Function,
         polytope: Polytope,
         *,
-        jac: Function | None = None,
+        jac: Jacobian = None,
         hessp: Product | None = None,
         **options: float | str,
     ) -> None:
@@ -75,7 +77,7 @@ class Solver:
         self,
         fun: Objective | Function,
         *,
-        jac: Function | None = None,
+        jac: Jacobian = None,
         hessp: Product | None = None,
     ) -> None:
         """Replaces the objective. The next solve starts from the present point."""
@@ -194,10 +196,10 @@ class Solver:
             return rows, bounds
 
     def _objective(
-        self, fun: Objective | Function, jac: Function | None, hessp: Product | None
+        self, fun: Objective | Function, jac: Jacobian, hessp: Product | None
     ) -> ObjectiveHandle:
-        if jac is not None and not (callable(jac) and callable(fun)):
-            raise TypeError("jac must be a function, and goes only with a function as fun")
+        if jac is not None and not ((jac is False or callable(jac)) and callable(fun)):
+            raise TypeError("jac must be a function or False, and goes only with a function as fun")
         if hessp is not None and not (callable(hessp) and callable(fun)):
             raise TypeError("hessp must be a function, and goes only with a function as fun")
         if isinstance(fun, Objective):
@@ -206,7 +208,10 @@ class Solver:
             return fun._handle
         if not callable(fun):
             raise TypeError(f"fun must be an Objective or a function, not {type(fun).__name__}")
-        asked = ObjectiveHandle.of(c.objective_asked, self._polytope._size)
+        if jac is False:
+            asked = ObjectiveHandle.of(c.objective_values, self._polytope._size, None, None)
+        else:
+            asked = ObjectiveHandle.of(c.objective_asked, self._polytope._size)
         if hessp is None:
             return asked
         return ObjectiveHandle.of(c.objective_with_hessian, asked, None, None)
@@ -245,7 +250,7 @@ def minimize(
     polytope: Polytope,
     x0: ArrayLike | None = None,
     *,
-    jac: Function | None = None,
+    jac: Jacobian = None,
     hessp: Product | None = None,
     callback: Callable[[Progress], object] | None = None,
     log: Callable[[str], object] = print,
@@ -254,8 +259,9 @@ def minimize(
     """Minimises a smooth convex function over a polytope.
 
     `fun` is a built-in Objective, or a function that returns `(value, gradient)` at x, or only the
-    value if `jac` returns the gradient. `hessp(x, v)` may give the Hessian at x times v, which
-    speeds up badly conditioned problems. `x0` is an optional feasible start. `callback` sees a
+    value if `jac` returns the gradient. With `jac=False` finite differences give it, and no bound
+    is claimed. `hessp(x, v)` may give the Hessian at x times v, which speeds up badly conditioned
+    problems. `x0` is an optional start, feasible unless `rough_start=True`. `callback` sees a
     Progress after each step, and stops the solve by returning True. `log` takes the lines that
     the option `verbosity` asks for. `dicg.options()` lists the options. With `convex=False`
     any smooth function will do, and the result is a stationary point with no bound.
