@@ -3,6 +3,20 @@
  *
  * Generated from src/ffi by `make header`; edit the source, not this file.
  *
+ * A first program makes these calls, and checks that none returns a negative status:
+ *
+ *   int32_t f(size_t n, const double *x, double *value, double *gradient, void *user_data);
+ *       writes *value and, unless it is NULL, gradient; returns 0
+ *
+ *   dicg_polytope *set; dicg_objective *objective; dicg_solver *solver;
+ *   dicg_polytope_simplex(n, 1.0, &set);                   or _box, _l1_ball, _polyhedron, ...
+ *   dicg_objective_callback(n, f, user_data, &objective);  or _quadratic, _least_squares, ...
+ *   dicg_solver_new(set, objective, &solver);
+ *   dicg_solver_solve(solver);                             DICG_CONVERGED, or why it stopped
+ *   dicg_solver_solution(solver, n, x);
+ *   dicg_solver_get_number(solver, "gap", &gap);           the value is at most this too high
+ *   dicg_solver_free(solver); dicg_objective_free(objective); dicg_polytope_free(set);
+ *
  * Rules for every function:
  * - An int32_t result is a status. Negative is an error, and dicg_last_error() names the cause.
  *   Any call may give DICG_ERROR_INVALID (NULL, a wrong length, NaN) or DICG_ERROR_OUT_OF_MEMORY.
@@ -13,6 +27,7 @@
  *   threads may share them. A solver serves one call at a time and otherwise says DICG_ERROR_BUSY.
  * - Callbacks run on the calling thread, and must not throw or longjmp. Their arrays are valid
  *   only during the call. user_data must outlive every solve that uses the callback.
+ * - On x86-64 and Arm64, floating-point traps, flags and modes are yours, in callbacks too.
  */
 
 #ifndef DICG_H
@@ -685,7 +700,7 @@ int32_t dicg_objective_callback_pair(size_t n,
 /**
  * The caller's function of n variables, with no gradient. If value is NULL, dicg_solver_ask asks for
  * the values. Each gradient takes about 3 n of them, at points that keep to the bounds but may be OFF
- * A ROW by 3e-5 of a variable (or of 1). No bound is claimed, so a solve ends with DICG_STATIONARY.
+ * A ROW by 3e-5 of its side or of a term. No bound is claimed, so a solve ends with DICG_STATIONARY.
  */
 int32_t dicg_objective_values(size_t n,
                               dicg_value_fn value,

@@ -2,6 +2,9 @@
 
 # For MATLAB: make mex MEX=mex
 MEX ?= mkoctfile --mex
+# TeX has a program of that name too, and often comes first on the path. MATLAB's is beside matlab.
+MATLAB_MEX = $(wildcard $(addsuffix mex,$(dir $(realpath $(shell command -v matlab)))))
+MEX_COMMAND = $(if $(filter mex,$(MEX)),$(if $(MATLAB_MEX),"$(MATLAB_MEX)",mex),$(MEX))
 # Both compilers name their output after the first source.
 MEX_SOURCES := $(addprefix $(abspath bindings/matlab/src)/,\
 	dicg_gateway.c arguments.c blocks.c handles.c objectives.c polytopes.c solver.c)
@@ -10,8 +13,11 @@ MEX_SOURCES := $(addprefix $(abspath bindings/matlab/src)/,\
 
 # The library is linked in, so the folder bindings/matlab can be moved as it is.
 mex: library
+	@if $(MEX_COMMAND) --version </dev/null 2>&1 | grep -q 'TeX'; then \
+		echo "'$(MEX)' is TeX's program; put matlab on the path, or give MEX=MATLABROOT/bin/mex" >&2; \
+		exit 1; fi
 	cd bindings/matlab && CFLAGS="$(CFLAGS) -std=c99 $(WARNINGS)" \
-		$(MEX) -I$(abspath include) $(MEX_SOURCES) $(RELEASE)/libdicg.a -lpthread -ldl -lm
+		$(MEX_COMMAND) -I$(abspath include) $(MEX_SOURCES) $(LINK_STATIC)
 
 wheel:
 	$(PYTHON) -m pip wheel --quiet --no-deps --wheel-dir build/wheel ./bindings/python
@@ -24,5 +30,5 @@ julia-layer:
 bindings-reference: library
 	mkdir -p build/bindings
 	$(CC) $(CFLAGS) -std=c99 $(WARNINGS) -Iinclude bindings/reference.c \
-		$(RELEASE)/libdicg.a -lpthread -ldl -lm -o build/bindings/reference
+		$(LINK_STATIC) -o build/bindings/reference
 	build/bindings/reference > build/bindings/reference.txt

@@ -9,7 +9,7 @@ FC := gfortran
 endif
 
 EMBEDDING_HEADERS := $(wildcard include/*.h include/*.hpp include/dicg/*.hpp)
-EMBEDDING_LINK = $< -o $@ $(LDFLAGS) -L$(RELEASE) -Wl,-rpath,$(RELEASE) -ldicg -lm
+EMBEDDING_LINK = $< -o $@ $(LDFLAGS) $(LINK_DICG)
 EMBEDDING_C = -std=c99 $(WARNINGS) $(CFLAGS) -Iinclude $(EMBEDDING_LINK)
 EMBEDDING_CXX = -std=c++17 $(WARNINGS) $(CXXFLAGS) -Iinclude $(EMBEDDING_LINK)
 EMBEDDING_EXAMPLES := $(addprefix build/examples/,lambdas ask_tell ask_tell_fortran logistic_mpi fleet_mpi)
@@ -34,7 +34,7 @@ build/examples/ask_tell: examples-c/embedding/ask_tell.c
 	$(CC) $(EMBEDDING_C)
 
 build/examples/ask_tell_fortran: examples-c/embedding/ask_tell_fortran.f90
-	$(FC) -std=f2018 $(WARNINGS) $(FFLAGS) -J$(@D) $(EMBEDDING_LINK)
+	$(FC) -std=f2018 $(WARNINGS) -ffpe-trap=invalid,zero,overflow,underflow $(FFLAGS) -J$(@D) $(EMBEDDING_LINK)
 
 build/examples/%_mpi: examples-c/embedding/%_mpi.c
 	$(MPICC) $(EMBEDDING_C)

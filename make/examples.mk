@@ -3,9 +3,9 @@
 EXAMPLES := $(patsubst examples-c/%.c,build/examples/%,$(wildcard examples-c/*.c))
 EXAMPLE_SUPPORT := examples-c/support
 LINK_C99 = $(CC) -std=c99 $(WARNINGS) $(CFLAGS) -Iinclude $(filter %.c,$^) -o $@ \
-	$(LDFLAGS) -L$(RELEASE) -Wl,-rpath,$(RELEASE) -ldicg -lm
+	$(LDFLAGS) $(LINK_DICG)
 
-.PHONY: example examples model memory-cap
+.PHONY: example examples model memory-cap test-arm
 
 example: build/examples/first
 	$<
@@ -30,7 +30,11 @@ model: build/tests/model
 memory-cap: build/tests/memory
 	$< 50000 1.2
 
+# The C tests on Arm, under emulation. It installs what it needs, on Debian and with micromamba.
+test-arm:
+	bash .ci/arm.sh
+
 .SECONDEXPANSION:
 build/tests/%: $$(wildcard tests/c/$$*/*) include/dicg.h | library
 	@mkdir -p $(@D)
-	$(LINK_C99)
+	$(LINK_C99) -pthread

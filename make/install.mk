@@ -3,13 +3,12 @@
 PREFIX ?= /usr/local
 # Below PREFIX.
 LIBDIR ?= lib
-RUSTC ?= rustc
 
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
-DIST = dicg-$(VERSION)-$(shell $(RUSTC) -vV | sed -n 's/^host: //p')
+DIST = dicg-$(VERSION)-$(HOST)
 LAY_OUT = CC="$(CC)" AR="$(AR)" RUSTC="$(RUSTC)" LDFLAGS="$(LDFLAGS)" LDLIBS="$(LDLIBS)" \
 	sh packaging/install.sh "$(RELEASE)" "$(1)" "$(LIBDIR)" $(VERSION)
-ABI = CC="$(CC)" $(PYTHON) packaging/abi.py $(1) include/dicg.h $(RELEASE)/libdicg.so packaging/abi.txt
+ABI = CC="$(CC)" $(PYTHON) packaging/abi.py $(1) include/dicg.h $(SHARED) packaging/abi.txt
 
 .PHONY: install dist abi-check abi-record
 

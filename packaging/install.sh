@@ -22,11 +22,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 symbols=$(sed -n 's/^[a-z].*[ *]\(dicg_[a-z0-9_]*\)(.*/\1/p' include/dicg.h)
 
-# What Rust's standard library needs. The compiler adds its own runtime anyway, and naming libgcc_s
-# would break a fully static link.
-system=$(echo | $RUSTC - --crate-type staticlib --print native-static-libs -o "$work/empty.a" 2>&1 |
-    sed -n 's/^note: native-static-libs: //p' | tr -d '\r' | tr ' ' '\n' |
-    grep -vx -e -lgcc_s -e -lc -e -lSystem -e '/defaultlib:.*' | xargs)
+system=$(RUSTC=$RUSTC sh packaging/system-libraries.sh "$built")
 system=$(echo "$system $LDLIBS" | xargs)
 
 # Cargo's own shared library has no version in its name, which suits programs that run from the

@@ -1,5 +1,7 @@
 //! The one error type of the library.
 
+use std::borrow::Cow;
+
 /// What a caller's closure returns to end the solve.
 pub type CallbackError = Box<dyn std::error::Error + Send + Sync>;
 
@@ -43,7 +45,7 @@ pub enum ErrorKind {
 #[error("{message}")]
 pub struct Error {
     kind: ErrorKind,
-    message: Box<str>,
+    message: Cow<'static, str>,
     source: Option<CallbackError>,
 }
 
@@ -53,8 +55,12 @@ impl Error {
         self.kind
     }
 
+    pub(crate) fn message(&self) -> &str {
+        &self.message
+    }
+
     #[cold]
-    pub(crate) fn new(kind: ErrorKind, message: impl Into<Box<str>>) -> Self {
+    pub(crate) fn new(kind: ErrorKind, message: impl Into<Cow<'static, str>>) -> Self {
         Self { kind, message: message.into(), source: None }
     }
 
@@ -82,10 +88,16 @@ impl Error {
     }
 }
 
+/// A message with no arguments takes no memory.
+#[cold]
+pub(crate) fn text(message: std::fmt::Arguments) -> Cow<'static, str> {
+    message.as_str().map_or_else(|| message.to_string().into(), Cow::from)
+}
+
 /// Returns an error of the given kind with a formatted message.
 macro_rules! fail {
     ($kind:ident, $($message:tt)+) => {
-        return Err($crate::Error::new($crate::ErrorKind::$kind, format!($($message)+)).into())
+        return Err($crate::Error::new($crate::ErrorKind::$kind, $crate::error::text(format_args!($($message)+))).into())
     };
 }
 pub(crate) use fail;

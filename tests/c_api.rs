@@ -50,3 +50,10 @@ fn random_sequences_of_calls_agree_with_the_model() {
 fn a_cap_on_memory_gives_a_status_and_never_an_abort() {
     assert!(run("memory", &["20000", "2.5"]).contains("\nfaults: 0\n"));
 }
+
+#[test]
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+fn the_hosts_floating_point_state_heap_and_stack_are_respected() {
+    assert!(run("host", &[]).starts_with("stack: "));
+}

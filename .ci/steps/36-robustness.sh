@@ -1,5 +1,5 @@
 debian_packages valgrind
-make examples build/tests/api build/tests/model build/tests/memory
+make examples build/tests/api build/tests/model build/tests/memory build/tests/host
 
 memcheck() {
     valgrind --quiet --error-exitcode=1 --leak-check=full --errors-for-leak-kinds=all "$@"
@@ -13,5 +13,6 @@ memcheck build/examples/graph_matching
 memcheck build/examples/video tests/fixtures/{quadratic,linear}.mtx
 memcheck build/examples/traffic tests/fixtures/{net,trips}.tntp
 
+build/tests/host
 build/tests/model 0 100000
 build/tests/memory 20000 1.3

@@ -1,4 +1,5 @@
-debian_packages cmake g++ git pkg-config
+debian_packages cmake g++ git ninja-build pkg-config
 make -s library
 bash tests/embedding/install.sh
 bash tests/embedding/package.sh
+bash tests/embedding/cmake.sh

@@ -6,3 +6,4 @@ octave=(octave-cli --quiet --norc --no-history)
 "${octave[@]}" --path bindings/matlab/tests --eval run_tests
 timeout 120 "${octave[@]}" --interactive <bindings/matlab/tests/interrupt.txt
 echo "ok   Ctrl-C"
+bash tests/embedding/mex.sh

@@ -49,10 +49,20 @@ class SourceWithCrate(sdist):
                 shutil.copy(CRATE / name, target)
 
 
+def platform_tag(pythons, host):
+    """Python may be built for two processors at once, but cargo builds for its host alone."""
+    if not pythons.startswith("macosx"):
+        return pythons
+    major, minor = map(int, pythons.split("_")[1:3])
+    processor, oldest = ("arm64", (11, 0)) if host.startswith("aarch64") else ("x86_64", (10, 12))
+    return "macosx_{}_{}_{}".format(*max((major, minor), oldest), processor)
+
+
 class PlatformWheel(bdist_wheel):
     def get_tag(self):
+        host = next(line.split()[1] for line in cargo("-vV") if line.startswith("host:"))
         # ctypes ties the wheel to a platform, but not to a version of Python.
-        return "py3", "none", super().get_tag()[2]
+        return "py3", "none", platform_tag(super().get_tag()[2], host)
 
 
 class BinaryDistribution(Distribution):
@@ -60,8 +70,17 @@ class BinaryDistribution(Distribution):
         return True
 
 
-setup(
-    version=re.search(r'^version = "(.+)"', (CRATE / "Cargo.toml").read_text(), re.MULTILINE)[1],
-    distclass=BinaryDistribution,
-    cmdclass={"build_py": BuildWithLibrary, "sdist": SourceWithCrate, "bdist_wheel": PlatformWheel},
-)
+if __name__ == "__main__":
+    # setuptools takes licence files only from beside this one.
+    for licence in CRATE.glob("LICENSE-*"):
+        shutil.copy(licence, HERE)
+    manifest = (CRATE / "Cargo.toml").read_text()
+    setup(
+        version=re.search(r'^version = "(.+)"', manifest, re.MULTILINE)[1],
+        distclass=BinaryDistribution,
+        cmdclass={
+            "build_py": BuildWithLibrary,
+            "sdist": SourceWithCrate,
+            "bdist_wheel": PlatformWheel,
+        },
+    )

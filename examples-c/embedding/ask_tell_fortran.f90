@@ -1,6 +1,6 @@
 ! Ask and tell from Fortran: the problem of ask_tell.c, through iso_c_binding.
 !
-!     gfortran ask_tell_fortran.f90 $(pkg-config --libs dicg)
+!     gfortran -ffpe-trap=invalid,zero,overflow ask_tell_fortran.f90 $(pkg-config --libs dicg)
 
 ! The part of dicg.h that this program uses. Every handle is a type(c_ptr).
 module dicg

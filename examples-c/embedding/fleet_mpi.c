@@ -1,8 +1,8 @@
 /* Charges a fleet of vehicles so that the grid's load is as flat as it can be, over MPI ranks.
  *
  * Each vehicle is a block, whose vertices are the ways to pick its hours. Every rank runs the same
- * solver, but sweeps only its own share of the vehicles; the ranks then exchange the sparse vertices.
- * As in logistic_mpi.c, that keeps the solvers in step.
+ * solver, but sweeps only its own share of the vehicles; the ranks then exchange the sparse
+ * vertices. As in logistic_mpi.c, that keeps the solvers in step.
  *
  *     mpicc fleet_mpi.c $(pkg-config --cflags --libs dicg) -lm && mpiexec -n 2 ./a.out
  */
@@ -59,7 +59,8 @@ static int32_t sweep_fleet(size_t n, const double *price, dicg_sweep *sweep, voi
     }
 
     MPI_Allgather(&size, 1, MPI_INT, post->sizes, 1, MPI_INT, MPI_COMM_WORLD);
-    for (int k = 1; k < post->ranks; k++) post->offsets[k] = post->offsets[k - 1] + post->sizes[k - 1];
+    for (int k = 1; k < post->ranks; k++)
+        post->offsets[k] = post->offsets[k - 1] + post->sizes[k - 1];
     MPI_Allgatherv(post->own, size, MPI_INT, post->all, post->sizes, post->offsets, MPI_INT,
                    MPI_COMM_WORLD);
 

@@ -104,7 +104,8 @@ const size_t *router_route(struct router *router, size_t number, size_t *count) 
         return NULL;
     }
     size_t *end = router->route + network->node_count, *first = end;
-    for (size_t node = trip->destination; node != trip->origin; node = network->links[*first].tail) {
+    for (size_t node = trip->destination; node != trip->origin;
+         node = network->links[*first].tail) {
         *--first = router->link_in[node];
     }
     *count = (size_t)(end - first);

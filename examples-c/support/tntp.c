@@ -19,7 +19,8 @@ struct tag {
 };
 
 static const struct tag TOLL_FACTOR = {"toll factor >", "<TOLL FACTOR>", FACTOR, 0, 0, 0},
-                        DISTANCE_FACTOR = {"distance factor >", "<DISTANCE FACTOR>", FACTOR, 0, 0, 0};
+                        DISTANCE_FACTOR = {
+                            "distance factor >", "<DISTANCE FACTOR>", FACTOR, 0, 0, 0};
 
 /* Those of the toll and the distance that a file gives and that are still open. */
 static void take_factors(const struct tag tags[2], double factors[2]) {
@@ -213,7 +214,8 @@ struct network tntp_read(const char *net_path, const char *trips_path, double to
     read_trips(trips_path, read_net(net_path, factors, &network), factors, &network);
     for (size_t i = 0; i < network.link_count; i++) {
         struct link *link = &network.links[i];
-        link->empty_cost = link->free_flow_time + (isnan(factors[0]) ? 0 : factors[0] * link->toll) +
+        link->empty_cost = link->free_flow_time +
+                           (isnan(factors[0]) ? 0 : factors[0] * link->toll) +
                            (isnan(factors[1]) ? 0 : factors[1] * link->length);
     }
     return network;

@@ -57,7 +57,8 @@ private:
                           Span<Index> outer, Span<Index> inner, Values values) {
         const size_t size = values.size(), lines = order == Order::rows ? rows : columns;
         return Matrix(detail::Kept(), construct, rows, columns, static_cast<int32_t>(order), base,
-                      size, detail::sized("outer", outer, order == Order::triplets ? size : lines + 1),
+                      size,
+                      detail::sized("outer", outer, order == Order::triplets ? size : lines + 1),
                       detail::sized("inner", inner, size), values.data());
     }
 
@@ -185,7 +186,8 @@ public:
     /// sweep(Values cost, Sweep out) gives each block a vertex. flags is 0 or DICG_BLOCKS_SIGNED.
     template <class Minimise>
     static Polytope blocks(size_t n, Values weights, uint32_t flags, Minimise sweep) {
-        const dicg_sweep_fn call = [](size_t size, const double *cost, dicg_sweep *out, void *data) {
+        const dicg_sweep_fn call = [](size_t size, const double *cost, dicg_sweep *out,
+                                      void *data) {
             return detail::catching(
                 [&] { (*static_cast<Minimise *>(data))(Values(cost, size), Sweep(out)); });
         };

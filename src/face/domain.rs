@@ -41,7 +41,10 @@ impl Domain {
         memory::available(WORDS_PER_FACTOR * polytope.factors().len() + 4 * polytope.width())?;
         let layout = units::measured(Layout::new(polytope)?)?;
         let mut sources = memory::with_capacity(layout.blocks.len())?;
-        for block in &layout.blocks {
+        for (k, block) in layout.blocks.iter().enumerate() {
+            if k % 8 == 7 {
+                memory::headroom()?;
+            }
             sources.push(match block.shape.foreign() {
                 Some(own) => {
                     let interview = Interview::new(own, block.user.start, exchange.clone())?;
@@ -62,6 +65,14 @@ impl Domain {
             model: None,
             pricing: None,
         })
+    }
+
+    /// Makes now the buffers that are otherwise made when first needed.
+    pub(crate) fn reserve(&mut self) -> Result<()> {
+        if self.layout.lifted || self.fence.is_needed() {
+            self.fence.reserve(self.layout.width().max(self.layout.dimension))?;
+        }
+        memory::reserve(&mut self.negated, self.layout.width())
     }
 
     /// Of a set that is a sum of blocks.

@@ -16,7 +16,7 @@ const MARGIN: f64 = 4.0;
 pub(crate) struct Fence {
     /// Some bound is beyond the least fence.
     is_needed: bool,
-    /// Of the last block asked for.
+    /// Of the last block asked for, or workspace.
     lower: Vec<f64>,
     upper: Vec<f64>,
 }
@@ -24,30 +24,6 @@ pub(crate) struct Fence {
 /// How far from the origin the fence is for a coordinate at `z`.
 pub(crate) fn radius(z: f64) -> f64 {
     MARGIN.powi(z.abs().max(1.0).log(MARGIN) as i32 + 2).min(f64::MAX)
-}
-
-/// For the blocks whose oracles take no fence, such as a ball of generous radius: shortens `way`
-/// until it moves the user's coordinates no further than a fence would. Returns whether it did.
-pub(crate) fn shorten(layout: &Layout, z: &[f64], way: &mut [f64]) -> Result<bool> {
-    let (mut x, mut is_shortened) = (Vec::new(), false);
-    for Block { shape, user, inner, .. } in
-        layout.blocks.iter().filter(|block| !block.shape.takes_fence())
-    {
-        let is_leading = matches!(shape.lift(), Lift::Leading);
-        memory::resize(&mut x, if is_leading { 0 } else { user.len() }, 0.0)?;
-        let [size, length] = [z, way].map(|all| {
-            if is_leading {
-                return dense::max_abs(&all[inner.clone()][..user.len()]);
-            }
-            shape.lift().to_user(&all[inner.clone()], &mut x);
-            dense::max_abs(&x)
-        });
-        if length > radius(size) {
-            dense::scale(&mut way[inner.clone()], radius(size) / length);
-            is_shortened = true;
-        }
-    }
-    Ok(is_shortened)
 }
 
 fn fenced(layout: &Layout) -> impl Iterator<Item = usize> {
@@ -61,8 +37,37 @@ impl Fence {
         Self { is_needed, lower: Vec::new(), upper: Vec::new() }
     }
 
+    pub(crate) fn reserve(&mut self, width: usize) -> Result<()> {
+        memory::reserve(&mut self.lower, width)?;
+        memory::reserve(&mut self.upper, if self.is_needed { width } else { 0 })
+    }
+
     pub(crate) fn is_needed(&self) -> bool {
         self.is_needed
+    }
+
+    /// For the blocks whose oracles take no fence, such as a ball of generous radius: shortens `way`
+    /// until it moves the user's coordinates no further than a fence would. Returns whether it did.
+    pub(crate) fn shorten(&mut self, layout: &Layout, z: &[f64], way: &mut [f64]) -> Result<bool> {
+        let (x, mut is_shortened) = (&mut self.lower, false);
+        for Block { shape, user, inner, .. } in
+            layout.blocks.iter().filter(|block| !block.shape.takes_fence())
+        {
+            let is_leading = matches!(shape.lift(), Lift::Leading);
+            memory::resize(x, if is_leading { 0 } else { user.len() }, 0.0)?;
+            let [size, length] = [z, way].map(|all| {
+                if is_leading {
+                    return dense::max_abs(&all[inner.clone()][..user.len()]);
+                }
+                shape.lift().to_user(&all[inner.clone()], x);
+                dense::max_abs(x)
+            });
+            if length > radius(size) {
+                dense::scale(&mut way[inner.clone()], radius(size) / length);
+                is_shortened = true;
+            }
+        }
+        Ok(is_shortened)
     }
 
     /// The block's bounds within the fence round `z`, if the block has one.

@@ -45,8 +45,33 @@ pub(crate) struct Layout {
     pub(crate) units: Vec<f64>,
     /// For the linear algebra on its faces.
     pub(super) alarm: Alarm,
+    traits: Traits,
     /// The coordinates that [`Layout::pin`] has fixed, with the bounds they had.
     pinned: Vec<(usize, f64, f64)>,
+}
+
+/// What each step asks of all factors together.
+struct Traits {
+    is_bounded: bool,
+    knows_equalities: bool,
+    is_simple: bool,
+    is_box: bool,
+    has_general_factor: bool,
+}
+
+impl Traits {
+    fn of(blocks: &[Block]) -> Self {
+        let all = |holds: fn(Equalities) -> bool| {
+            blocks.iter().all(|block| holds(block.shape.equalities()))
+        };
+        Self {
+            is_bounded: blocks.iter().all(|block| block.shape.is_bounded()),
+            knows_equalities: all(|own| !matches!(own, Equalities::Unknown)),
+            is_simple: all(|own| matches!(own, Equalities::None | Equalities::Sum(_))),
+            is_box: all(|own| matches!(own, Equalities::None)),
+            has_general_factor: blocks.iter().any(|block| block.shape.is_general()),
+        }
+    }
 }
 
 impl Layout {
@@ -71,6 +96,7 @@ impl Layout {
             blocks.push(Block { shape: shape.clone(), user, inner, rows });
         }
         Ok(Self {
+            traits: Traits::of(&blocks),
             blocks,
             lower,
             upper,
@@ -172,7 +198,17 @@ impl Layout {
     }
 
     pub(crate) fn is_bounded(&self) -> bool {
-        self.blocks.iter().all(|block| block.shape.is_bounded())
+        self.traits.is_bounded
+    }
+
+    /// Whether `cost` falls without end along a coordinate that is in no equality.
+    pub(crate) fn has_falling_axis(&self, cost: &[f64]) -> bool {
+        let boxes =
+            self.blocks.iter().filter(|block| matches!(block.shape.equalities(), Equalities::None));
+        boxes.flat_map(|block| block.inner.clone()).any(|i| {
+            cost[i] != 0.0
+                && if cost[i] < 0.0 { self.upper[i] } else { self.lower[i] }.is_infinite()
+        })
     }
 
     /// The name of the first factor that is not 2-level.
@@ -199,18 +235,17 @@ impl Layout {
     }
 
     pub(crate) fn knows_equalities(&self) -> bool {
-        self.blocks.iter().all(|block| !matches!(block.shape.equalities(), Equalities::Unknown))
+        self.traits.knows_equalities
     }
 
     /// No factor has more than one equality, so oracles and tangent steps cost a pass or two.
     pub(crate) fn is_simple(&self) -> bool {
-        let simple = |equalities| matches!(equalities, Equalities::None | Equalities::Sum(_));
-        self.blocks.iter().all(|block| simple(block.shape.equalities()))
+        self.traits.is_simple
     }
 
     /// Some factor's oracle is a linear program, and all the equalities are known.
     pub(crate) fn is_general(&self) -> bool {
-        self.blocks.iter().any(|block| block.shape.is_general()) && self.knows_equalities()
+        self.traits.has_general_factor && self.knows_equalities()
     }
 
     /// The number of equalities that are rows of a matrix.
@@ -237,7 +272,7 @@ impl Layout {
     }
 
     pub(crate) fn is_box(&self) -> bool {
-        self.blocks.iter().all(|block| matches!(block.shape.equalities(), Equalities::None))
+        self.traits.is_box
     }
 
     pub(crate) fn to_user(&self, z: &[f64], x: &mut [f64]) {

@@ -74,7 +74,12 @@ impl Layout {
     }
 
     /// Writes the inner coordinates of a start, repaired if it is off by rounding.
-    pub(crate) fn admit(&self, x: &[f64], z: &mut [f64]) -> Result<()> {
+    pub(crate) fn admit(
+        &self,
+        x: &[f64],
+        z: &mut [f64],
+        tangent: &mut Option<Box<Tangent>>,
+    ) -> Result<()> {
         let (mut exact, mut residual) = (true, Residual::default());
         for block in &self.blocks {
             let Block { shape, user, inner, .. } = block;
@@ -123,7 +128,7 @@ impl Layout {
             exact &= residual.measure(block, z)?.error() <= residual.rounding();
         }
         if !exact {
-            Tangent::new(self)?.restore(self, z)?;
+            Tangent::kept(tangent, self)?.restore(self, z)?;
             for block in &self.blocks {
                 if residual.measure(block, z)?.share() > MAX_DRIFT {
                     let (name, error) = (block.shape.name(), residual.error());

@@ -44,10 +44,11 @@ pub(super) struct NormalEquations {
 
 impl NormalEquations {
     pub(super) fn new(rows: usize, columns: usize, alarm: Alarm) -> Result<Self> {
-        let buffer = || memory::with_capacity(rows);
+        // Sums have no columns, and need only the first two.
+        let buffer = || memory::with_capacity(if columns > 0 { rows } else { 0 });
         Ok(Self {
-            residual: buffer()?,
-            multipliers: buffer()?,
+            residual: memory::with_capacity(rows)?,
+            multipliers: memory::with_capacity(rows)?,
             left: buffer()?,
             scaling: buffer()?,
             search: buffer()?,

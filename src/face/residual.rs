@@ -17,11 +17,14 @@ pub(crate) struct Residual {
     terms: Vec<f64>,
     /// The largest sum of a row's terms, slacks aside.
     size: f64,
+    /// In place of the entries, for a sum, which is measured without an allocation.
+    of_sum: Option<f64>,
 }
 
 impl Residual {
     pub(crate) fn measure(&mut self, block: &Block, z: &[f64]) -> Result<&Self> {
         let z = &z[block.inner.clone()];
+        self.of_sum = None;
         match block.shape.equalities() {
             Equalities::None | Equalities::Unknown => {
                 self.entries.clear();
@@ -33,9 +36,7 @@ impl Residual {
                 // A plain sum is quick, and in most cases shows that nothing is missing.
                 let is_plain = (total - sum).abs() <= ROUNDING * terms;
                 let sum = if is_plain { sum } else { dense::exact_sum(z.iter().copied()) };
-                memory::assign(&mut self.entries, &[total - sum])?;
-                self.size = terms.max(total.abs());
-                memory::assign(&mut self.terms, &[self.size])?;
+                (self.of_sum, self.size) = (Some(total - sum), terms.max(total.abs()));
             }
             Equalities::Rows { columns, totals } => {
                 memory::assign(&mut self.entries, totals)?;
@@ -63,26 +64,30 @@ impl Residual {
     }
 
     pub(crate) fn entries(&self) -> &[f64] {
-        &self.entries
+        self.of_sum.as_ref().map_or(&self.entries, std::slice::from_ref)
+    }
+
+    fn sizes(&self) -> &[f64] {
+        if self.of_sum.is_some() { std::slice::from_ref(&self.size) } else { &self.terms }
     }
 
     /// The largest error of a row.
     pub(crate) fn error(&self) -> f64 {
-        if dense::first_not_finite(&self.terms).is_some() {
+        if dense::first_not_finite(self.sizes()).is_some() {
             f64::INFINITY
         } else {
-            dense::max_abs(&self.entries)
+            dense::max_abs(self.entries())
         }
     }
 
     /// The largest sum of a row's terms.
     pub(crate) fn terms(&self) -> f64 {
-        dense::max_abs(&self.terms)
+        dense::max_abs(self.sizes())
     }
 
     /// The largest error of a row, as a share of its terms.
     pub(crate) fn share(&self) -> f64 {
-        let rows = self.entries.iter().zip(&self.terms);
+        let rows = self.entries().iter().zip(self.sizes());
         rows.fold(0.0, |most, (entry, terms)| (entry / terms).abs().max(most))
     }
 

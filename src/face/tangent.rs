@@ -25,6 +25,7 @@ pub(crate) struct Tangent {
     normal: NormalEquations,
     pull: Vec<f64>,
     spare: [Vec<f64>; 2],
+    change: Vec<f64>,
 }
 
 impl Tangent {
@@ -46,7 +47,23 @@ impl Tangent {
             normal: NormalEquations::new(rows, width, layout.alarm.clone())?,
             pull: packed()?,
             spare: [packed()?, packed()?],
+            change: packed()?,
         })
+    }
+
+    /// The one in `slot`, which is made if there is none.
+    pub(crate) fn kept<'a>(
+        slot: &'a mut Option<Box<Self>>,
+        layout: &Layout,
+    ) -> Result<&'a mut Self> {
+        Ok(match slot {
+            Some(tangent) => tangent,
+            empty => empty.insert(Box::new(Self::new(layout)?)),
+        })
+    }
+
+    pub(crate) fn forget_prices(&mut self) {
+        self.prices.fill(0.0);
     }
 
     pub(crate) fn members(&self) -> &[usize] {
@@ -205,13 +222,16 @@ impl Tangent {
 
     /// Moves the members of `z` onto the known equalities, within their rooms.
     pub(crate) fn correct(&mut self, layout: &Layout, z: &mut [f64]) -> Result<bool> {
-        let mut change = memory::zeros(self.members.len())?;
+        let mut change = std::mem::take(&mut self.change);
+        change.clear();
+        memory::resize(&mut change, self.members.len(), 0.0)?;
         self.normal.is_patient = true;
         let corrected = self.confine_from(layout, &mut change, Some(z));
         self.normal.is_patient = false;
-        for (&i, change) in self.members.iter().zip(change).filter(|_| corrected) {
+        for (&i, change) in self.members.iter().zip(&change).filter(|_| corrected) {
             z[i] = (z[i] + change).clamp(layout.lower[i], layout.upper[i]);
         }
+        self.change = change;
         Ok(corrected)
     }
 

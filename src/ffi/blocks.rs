@@ -1,7 +1,7 @@
 //! Sums of blocks.
 
 use super::guard::guard;
-use super::pointer::{UserData, array, checked, give, optional, put, succeeded};
+use super::pointer::{UserData, array, checked, give, optional, put, succeeds};
 use super::polytope::dicg_polytope;
 use super::solver::{dicg_solver, on_solver};
 use crate::error::{Result, fail};
@@ -45,9 +45,10 @@ pub unsafe extern "C" fn dicg_polytope_blocks(
     let oracle = oracle.map(|oracle| -> Box<SweepFn> {
         Box::new(move |cost, sweep| {
             let mut lent = dicg_sweep(std::mem::take(sweep));
-            let code = unsafe { oracle(n, cost.as_ptr(), &raw mut lent, data.get()) };
+            let outcome =
+                succeeds(|| unsafe { oracle(n, cost.as_ptr(), &raw mut lent, data.get()) });
             *sweep = lent.0;
-            succeeded(code)
+            outcome
         })
     });
     unsafe {

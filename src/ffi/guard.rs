@@ -1,5 +1,6 @@
-//! Turns errors and panics into a status and a message.
+//! The way into the library: turns errors and panics into a status and a message.
 
+use super::environment::as_guest;
 use super::status::{self, DICG_OK};
 use crate::{Error, Result};
 use libc::c_char;
@@ -16,7 +17,7 @@ thread_local! {
 }
 
 fn record(error: &Error) -> i32 {
-    let (message, mut bytes) = (error.to_string(), [0; MESSAGE_BYTES]);
+    let (message, mut bytes) = (error.message(), [0; MESSAGE_BYTES]);
     let len = (0..MESSAGE_BYTES).rfind(|&len| message.is_char_boundary(len)).unwrap_or(0);
     bytes[..len].copy_from_slice(&message.as_bytes()[..len]);
     LAST_ERROR.set(bytes);
@@ -25,9 +26,11 @@ fn record(error: &Error) -> i32 {
 
 /// Runs the body of an exported function that chooses its own status.
 pub(super) fn guard_status(body: impl FnOnce() -> Result<i32>) -> i32 {
-    let outcome =
-        catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| Err(Error::panic(&*panic)));
-    outcome.unwrap_or_else(|error| record(&error))
+    as_guest(|| {
+        let outcome =
+            catch_unwind(AssertUnwindSafe(body)).unwrap_or_else(|panic| Err(Error::panic(&*panic)));
+        outcome.unwrap_or_else(|error| record(&error))
+    })
 }
 
 /// Runs the body of an exported function.

@@ -3,8 +3,10 @@
 
 #![allow(unsafe_code, non_camel_case_types, clippy::missing_safety_doc)]
 
+mod environment;
 mod guard;
 mod pointer;
+mod registers;
 mod status;
 
 mod polytope_kinds;

@@ -2,7 +2,7 @@
 
 use super::guard::guard;
 use super::matrix::{copy_dense, dicg_matrix};
-use super::pointer::{UserData, array, function, give, handle, optional, put, release, succeeded};
+use super::pointer::{UserData, array, function, give, handle, optional, put, release, succeeds};
 use crate::error::Result;
 use crate::kernel::{memory, require};
 use crate::{Matrix, Objective, Order};
@@ -80,7 +80,8 @@ pub unsafe extern "C" fn dicg_objective_callback(
             Objective::callback(n, move |x, gradient| {
                 let (mut value, gradient) =
                     (f64::NAN, gradient.map_or(std::ptr::null_mut(), <[f64]>::as_mut_ptr));
-                succeeded(evaluate(n, x.as_ptr(), &mut value, gradient, data.get())).map(|()| value)
+                succeeds(|| evaluate(n, x.as_ptr(), &mut value, gradient, data.get()))
+                    .map(|()| value)
             })
         })
     }
@@ -102,9 +103,9 @@ pub unsafe extern "C" fn dicg_objective_callback_pair(
             let data = UserData(user_data);
             Objective::callback(n, move |x, gradient| {
                 let mut value = f64::NAN;
-                succeeded(value_at(n, x.as_ptr(), &mut value, data.get()))?;
+                succeeds(|| value_at(n, x.as_ptr(), &mut value, data.get()))?;
                 if let Some(gradient) = gradient.filter(|_| value.is_finite()) {
-                    succeeded(gradient_at(n, x.as_ptr(), gradient.as_mut_ptr(), data.get()))?;
+                    succeeds(|| gradient_at(n, x.as_ptr(), gradient.as_mut_ptr(), data.get()))?;
                 }
                 Ok(value)
             })
@@ -128,7 +129,7 @@ pub unsafe extern "C" fn dicg_objective_values(
             let data = UserData(user_data);
             Objective::values(n, move |x| {
                 let mut value = f64::NAN;
-                succeeded(value_at(n, x.as_ptr(), &mut value, data.get())).map(|()| value)
+                succeeds(|| value_at(n, x.as_ptr(), &mut value, data.get())).map(|()| value)
             })
         })
     }
@@ -258,13 +259,9 @@ pub unsafe extern "C" fn dicg_objective_with_hessian(
             let (objective, data) = (&handle("objective", objective)?.0, UserData(user_data));
             let Some(multiply) = multiply else { return objective.with_asked_hessian() };
             objective.with_hessian(move |x, v, product| {
-                succeeded(multiply(
-                    x.len(),
-                    x.as_ptr(),
-                    v.as_ptr(),
-                    product.as_mut_ptr(),
-                    data.get(),
-                ))
+                succeeds(|| {
+                    multiply(x.len(), x.as_ptr(), v.as_ptr(), product.as_mut_ptr(), data.get())
+                })
             })
         })
     }

@@ -3,6 +3,7 @@
 //! Safety, for all of them: a non-NULL pointer is valid for the given length for as long as the
 //! result is used, as the header demands.
 
+use super::environment::as_host;
 use super::guard::guard;
 use crate::error::{Result, fail};
 use crate::kernel::require;
@@ -115,7 +116,10 @@ pub(super) fn function<F>(name: &str, function: Option<F>) -> Result<F> {
     function.map_or_else(|| fail!(Invalid, "{name} is NULL"), Ok)
 }
 
-/// The meaning of a callback's return value.
-pub(super) fn succeeded(code: i32) -> Result<(), crate::CallbackError> {
-    if code == 0 { Ok(()) } else { Err(format!("it returned {code}").into()) }
+/// Makes the `call` of a callback, and gives its return value a meaning.
+pub(super) fn succeeds(call: impl FnOnce() -> i32) -> Result<(), crate::CallbackError> {
+    match as_host(call) {
+        0 => Ok(()),
+        code => Err(format!("it returned {code}").into()),
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::guard::guard;
 use super::pointer::{
-    UserData, array, function, give, handle, optional, put, put_array, release, succeeded,
+    UserData, array, function, give, handle, optional, put, put_array, release, succeeds,
 };
 use crate::error::{Result, fail};
 use crate::kernel::bounded::{AT_LOWER, AT_UPPER, FREE};
@@ -90,7 +90,7 @@ pub unsafe extern "C" fn dicg_polytope_oracle(
             let (oracle, data) = (function("oracle", oracle)?, UserData(user_data));
             let call = move |cost: &[f64], face: Option<&[u8]>, vertex: &mut [f64]| {
                 let face = face.map_or(std::ptr::null(), <[u8]>::as_ptr);
-                succeeded(oracle(n, cost.as_ptr(), face, vertex.as_mut_ptr(), data.get()))
+                succeeds(|| oracle(n, cost.as_ptr(), face, vertex.as_mut_ptr(), data.get()))
             };
             foreign(n, lower, upper, flags, Some(Box::new(call)))
         })

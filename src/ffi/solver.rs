@@ -1,5 +1,6 @@
 //! The solver handle.
 
+use super::environment::as_host;
 use super::guard::{guard, guard_status};
 use super::objective::dicg_objective;
 use super::pointer::{
@@ -177,17 +178,10 @@ pub unsafe extern "C" fn dicg_solver_set_progress(
     let data = UserData(user_data);
     let wrapped = progress.map(|progress| -> ProgressFn {
         Box::new(move |&Progress { iteration, value, gap, step, x }| {
-            let code = unsafe {
-                progress(
-                    iteration,
-                    value,
-                    gap,
-                    status::of_step(step),
-                    x.len(),
-                    x.as_ptr(),
-                    data.get(),
-                )
-            };
+            let step = status::of_step(step);
+            let code = as_host(|| unsafe {
+                progress(iteration, value, gap, step, x.len(), x.as_ptr(), data.get())
+            });
             if code == 0 { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         })
     });
@@ -203,7 +197,10 @@ pub unsafe extern "C" fn dicg_solver_set_log(
 ) -> i32 {
     let data = UserData(user_data);
     let wrapped = log.map(|log| -> LogFn {
-        Box::new(move |line| unsafe { log(format!("{line}\0").as_ptr().cast(), data.get()) })
+        Box::new(move |line| {
+            let line = format!("{line}\0");
+            as_host(|| unsafe { log(line.as_ptr().cast(), data.get()) });
+        })
     });
     unsafe { on_solver(solver, |solver| solver.watch_log(wrapped)) }
 }

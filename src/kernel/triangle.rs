@@ -30,11 +30,20 @@ impl Triangle {
         self.order = self.order.min(order);
     }
 
-    /// Makes room for this `order`.
+    /// Makes room for this `order`, and half as much again if there is too little.
     pub(crate) fn reserve(&mut self, order: usize) -> Result<()> {
         if order + COLUMNS > self.stride {
-            // An odd number of cache lines keeps the rows from competing for one place in a cache.
-            let stride = COLUMNS * (((order + order / 2) / COLUMNS + 2) | 1);
+            self.widen(order + order / 2)?;
+        }
+        self.entries.resize(self.entries.len().max(order * self.stride), 0.0);
+        Ok(())
+    }
+
+    /// Allocates for this `order`, but touches no more than is in use.
+    pub(crate) fn widen(&mut self, order: usize) -> Result<()> {
+        // An odd number of cache lines keeps the rows from competing for one place in a cache.
+        let stride = COLUMNS * ((order / COLUMNS + 2) | 1);
+        if stride > self.stride {
             let mut entries = memory::with_capacity(stride.saturating_mul(stride))?;
             for row in self.entries.chunks_exact(self.stride.max(1)).take(self.order) {
                 entries.extend_from_slice(row);
@@ -44,7 +53,6 @@ impl Triangle {
             memory::resize(&mut self.spare, stride, 0.0)?;
             (self.entries, self.stride) = (entries, stride);
         }
-        self.entries.resize(self.entries.len().max(order * self.stride), 0.0);
         Ok(())
     }
 

@@ -46,13 +46,21 @@ impl Auto {
         Self { is_open: true, steps: self.steps.restarted(), ..Self::default() }
     }
 
+    pub(super) fn empty(&mut self) {
+        if self.is_open {
+            *self = Self { steps: std::mem::take(&mut self.steps).emptied(), ..Self::default() };
+        }
+    }
+
     pub(super) fn leave_face(&mut self) {
         self.steps.see_new_limits();
     }
 
     async fn open(&mut self, run: &mut Run) -> Flow {
+        let was_open = std::mem::replace(&mut self.is_open, true);
+        self.steps.reserve(run)?;
         let suits = !run.layout().knows_equalities() && run.layout().not_two_level().is_none();
-        if !std::mem::replace(&mut self.is_open, true) && suits {
+        if !was_open && suits {
             dyadic_opening(run).await?;
         }
         if self.forward == 0 && self.fast + self.plain > 0 {

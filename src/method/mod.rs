@@ -48,6 +48,12 @@ impl State {
         self.auto.leave_face();
     }
 
+    /// Forgets all, but keeps the buffers of the default method.
+    pub(crate) fn empty(&mut self) {
+        (self.dyadic, self.rounds, self.corrective, self.blockwise) = Default::default();
+        self.auto.empty();
+    }
+
     /// Forgets all but the curvature seen so far, which a new linear term does not change.
     pub(crate) fn keep_curvature(&mut self) {
         let Self { auto, corrective, blockwise, .. } = std::mem::take(self);

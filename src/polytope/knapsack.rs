@@ -18,6 +18,7 @@ pub(super) struct Knapsack {
     upper: Vec<f64>,
     is_bounded: bool,
     packing: Packing,
+    tied: Vec<usize>,
 }
 
 struct Packing {
@@ -32,8 +33,10 @@ impl Knapsack {
         let width = shape.width();
         let (mut lower, mut upper) = (memory::zeros(width)?, memory::filled(width, f64::INFINITY)?);
         shape.bounds(&mut lower, &mut upper);
+        let is_bounded = shape.is_bounded();
+        let tied = memory::with_capacity(if is_bounded { 0 } else { width })?;
         let packing = Packing { total, items: memory::with_capacity(width)? };
-        Ok(Box::new(Self { lower, upper, is_bounded: shape.is_bounded(), packing }))
+        Ok(Box::new(Self { lower, upper, is_bounded, packing, tied }))
     }
 }
 
@@ -55,7 +58,8 @@ impl Oracle for Knapsack {
             return self.packing.pack(cost, face, bounds, vertex);
         }
         // The coordinates of this very cost can make up any total, and it is no matter how.
-        let (z, mut tied) = (vertex.dense(), memory::with_capacity(cost.len())?);
+        let (z, tied) = (vertex.dense(), &mut self.tied);
+        tied.clear();
         for (i, entry) in z.iter_mut().enumerate() {
             *entry = match held(i) {
                 FREE if cost[i] == rising => {
@@ -67,7 +71,7 @@ impl Oracle for Knapsack {
                 _ => lower[i],
             };
         }
-        make_up(self.packing.total, z, bounds, &mut tied, false);
+        make_up(self.packing.total, z, bounds, tied, false);
         Ok(())
     }
 

@@ -5,7 +5,7 @@ use super::point::Point;
 use super::settings::Settings;
 use super::vertices::Vertices;
 use crate::error::{Result, fail};
-use crate::face::{fence, pricing::Gaps};
+use crate::face::pricing::Gaps;
 use crate::kernel::bounded::Gap;
 use crate::kernel::precision::{DRIFT, PRINTED};
 use crate::kernel::{dense, vector::Vector};
@@ -202,7 +202,8 @@ impl Certificate {
             gap.value = self.bound;
         }
         dense::add_scaled(way.dense_mut(), -1.0, point.z());
-        if !self.is_priced && fence::shorten(vertices.layout(), point.z(), way.dense_mut())? {
+        let domain = vertices.domain_mut();
+        if !self.is_priced && domain.fence.shorten(&domain.layout, point.z(), way.dense_mut())? {
             let (slope, terms) = way.dot_and_terms(point.cost());
             gap = Gap { value: -slope, terms };
         }

@@ -150,6 +150,12 @@ impl Course {
         Ok(())
     }
 
+    /// The same for the caller's `x`.
+    pub(crate) fn admit(&mut self, x: &[f64]) -> Result<()> {
+        let Run { walk, vertices, .. } = &mut self.run;
+        walk.gate.admit(vertices.layout(), x).map(|()| walk.forget_the_way())
+    }
+
     /// Turns to another objective. Returns whether it is known to differ in its linear term alone.
     pub(crate) fn set_objective(&mut self, objective: &Objective) -> Result<bool> {
         let is_alike = self.run.walk.gate.objective_mut().switch(objective)?;

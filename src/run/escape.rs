@@ -19,9 +19,21 @@ pub(super) struct Escape {
     mark: (Vec<f64>, f64, f64),
     /// The slope of the last step that crept was real.
     is_trusted: bool,
+    way: Vec<f64>,
+    nudged: [Vec<f64>; 2],
 }
 
 impl Escape {
+    pub(super) fn forget(&mut self) {
+        self.mark.0.clear();
+        (self.first_value, self.is_trusted) = (None, false);
+    }
+
+    pub(super) fn reserve(&mut self, width: usize) -> Result<()> {
+        let [z, change] = &mut self.nudged;
+        memory::reserve_each([&mut self.mark.0, &mut self.way, z, change], width)
+    }
+
     /// The longest step along the line, which is about as far as the fence, and whether it is less
     /// because it must creep.
     ///
@@ -48,7 +60,7 @@ impl Escape {
         layout: &Layout,
         direction: &[f64],
     ) -> Result<bool> {
-        let (slope, noise) = slope_and_noise(gate, layout, direction).await?;
+        let (slope, noise) = slope_and_noise(gate, layout, direction, &mut self.nudged).await?;
         self.is_trusted = -slope > CLEAR * noise;
         Ok(self.is_trusted)
     }
@@ -61,16 +73,18 @@ impl Escape {
     /// Whether the value still falls along the way from the last look, at a point that is far
     /// beyond any finite bound, or so large that rounding is about to hide that.
     pub(super) async fn is_complete(&mut self, gate: &mut Gate, layout: &Layout) -> Result<bool> {
-        let (z, value) = (memory::copied(gate.point().z())?, gate.point().value());
-        let size = layout.size(&z);
-        let (mut way, before, _) = std::mem::replace(&mut self.mark, (z, value, size));
+        let (z, value, way) = (gate.point().z(), gate.point().value(), &mut self.way);
+        let (size, before) = (layout.size(z), self.mark.1);
+        std::mem::swap(way, &mut self.mark.0);
+        memory::assign(&mut self.mark.0, z)?;
+        (self.mark.1, self.mark.2) = (value, size);
         way.iter_mut().zip(&self.mark.0).for_each(|(way, z)| *way = z - *way);
         if way.is_empty()
-            || dense::dot(&way, gate.point().cost()) >= (value - before).min(0.0) / 16.0
+            || dense::dot(way, gate.point().cost()) >= (value - before).min(0.0) / 16.0
         {
             return Ok(false);
         }
-        let (slope, noise) = slope_and_noise(gate, layout, &way).await?;
+        let (slope, noise) = slope_and_noise(gate, layout, way, &mut self.nudged).await?;
         Ok(size >= INFINITE * INFINITE.sqrt() || -slope <= fence::radius(0.0) * CLEAR * noise)
     }
 }
@@ -81,16 +95,17 @@ async fn slope_and_noise(
     gate: &mut Gate,
     layout: &Layout,
     direction: &[f64],
+    [z, change]: &mut [Vec<f64>; 2],
 ) -> Result<(f64, f64)> {
-    let (mut z, mut change) =
-        (memory::copied(gate.point().z())?, memory::copied(gate.point().cost())?);
+    memory::assign(z, gate.point().z())?;
+    memory::assign(change, gate.point().cost())?;
     for i in layout.own_coordinates() {
         let nudged = z[i] * (1.0 + 8.0 * f64::EPSILON * dense::irregular(i as u64));
         if layout.clearance(i, z[i]).min(layout.clearance(i, nudged)) > 0.0 {
             z[i] = nudged;
         }
     }
-    gate.jump(layout, Some(&z), "the current point and near it").await?;
-    dense::add_scaled(&mut change, -1.0, gate.point().cost());
-    Ok((dense::dot(direction, gate.point().cost()), dense::dot_and_terms(direction, &change).1))
+    gate.jump(layout, Some(z), "the current point and near it").await?;
+    dense::add_scaled(change, -1.0, gate.point().cost());
+    Ok((dense::dot(direction, gate.point().cost()), dense::dot_and_terms(direction, change).1))
 }

@@ -114,6 +114,18 @@ impl Gate {
         })
     }
 
+    /// Makes now what is otherwise made when first needed.
+    pub(super) fn reserve(&mut self, layout: &Layout) -> Result<()> {
+        if !layout.is_box() {
+            Tangent::kept(&mut self.tangent, layout)?;
+        }
+        if !self.objective.is_built_in() {
+            spare(&mut self.lowest, layout)?;
+            self.walls.reserve(layout.width())?;
+        }
+        Ok(())
+    }
+
     pub(crate) fn point(&self) -> &Point {
         &self.point
     }
@@ -218,7 +230,8 @@ impl Gate {
     /// Forgets what earlier steps showed of the objective.
     pub(super) fn forget_steps(&mut self) {
         (self.terms, self.largest, self.is_convex) = (Terms::default(), 0.0, true);
-        (self.has_lost_a_bet, self.walls) = (false, Walls::default());
+        self.has_lost_a_bet = false;
+        self.walls.clear();
     }
 
     pub(super) fn forget_curvature(&mut self) {
@@ -244,6 +257,14 @@ impl Gate {
         self.point.locate(layout);
         self.forget_value();
         Ok(())
+    }
+
+    /// The same for the caller's `x`, which is repaired if it is off by rounding.
+    pub(super) fn admit(&mut self, layout: &Layout, x: &[f64]) -> Result<()> {
+        let mut tangent = self.tangent.take();
+        let outcome = self.start_at(layout, |z| layout.admit(x, z, &mut tangent));
+        self.tangent = tangent;
+        outcome
     }
 
     /// Moves to the feasible `z`, or with `None` stays, if the objective is finite there, however
@@ -402,11 +423,7 @@ impl Gate {
         // Steps towards feasible points gather no drift.
         if placed.moved && self.drift(layout)? > if line.end.is_some() { MAX_DRIFT } else { DRIFT }
         {
-            let tangent = match &mut self.tangent {
-                Some(tangent) => tangent,
-                empty => empty.insert(Box::new(Tangent::new(layout)?)),
-            };
-            tangent.restore(layout, self.trial.z_mut())?;
+            Tangent::kept(&mut self.tangent, layout)?.restore(layout, self.trial.z_mut())?;
             return Ok((self.drift(layout)? <= MAX_DRIFT).then_some(true));
         }
         Ok(Some(placed.moved))

@@ -81,6 +81,12 @@ impl Run {
         self.settings
     }
 
+    /// Makes now the buffers that only some solves need, so that later ones allocate nothing.
+    pub(crate) fn reserve(&mut self) -> Result<()> {
+        self.vertices.domain_mut().reserve()?;
+        self.walk.reserve(self.vertices.domain())
+    }
+
     /// The gap to the last forward vertex.
     pub(crate) fn gap(&self) -> f64 {
         self.certificate.gap().value

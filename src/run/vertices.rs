@@ -76,6 +76,10 @@ impl Vertices {
     pub(super) async fn prove(&mut self, point: &Point, mut gap: Gap) -> Result<Gap> {
         let mut vertex = &self.forward;
         if self.is_fenced {
+            // The oracle would find this too, but would allocate to say where.
+            if self.domain.layout.has_falling_axis(point.cost()) {
+                return Ok(Gap::UNKNOWN);
+            }
             gap = match self.domain.forward(false, point.cost(), point.z(), &mut self.away).await {
                 Err(error) if error.kind() == ErrorKind::Unbounded => return Ok(Gap::UNKNOWN),
                 found => found?,

@@ -58,13 +58,19 @@ impl Walk {
         self.search.curvature()
     }
 
+    pub(super) fn reserve(&mut self, domain: &Domain) -> Result<()> {
+        self.escape.reserve(if domain.fence.is_needed() { domain.layout.width() } else { 0 })?;
+        self.gate.reserve(&domain.layout)
+    }
+
     pub(super) fn begin(&mut self) {
         (self.steps, self.last_step) = (0, StepKind::Start);
     }
 
     /// The objective has changed, by more than its linear term if `wholly`.
     pub(super) fn forget_objective(&mut self, wholly: bool) {
-        (self.pace, self.escape) = Default::default();
+        self.pace = Pace::default();
+        self.escape.forget();
         if wholly {
             self.gate.forget_steps();
             self.search = LineSearch::default();

@@ -14,6 +14,14 @@ impl Walls {
         !self.0.is_empty()
     }
 
+    pub(super) fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub(super) fn reserve(&mut self, width: usize) -> Result<()> {
+        memory::reserve(&mut self.0, width)
+    }
+
     /// Whether the lower and the upper bound of coordinate `i` are walls.
     #[inline]
     pub(crate) fn of(&self, i: usize) -> [bool; 2] {

@@ -1,13 +1,12 @@
 //! Ask and tell: the same solve, suspended wherever it would have called back.
 
 use super::Solver;
-use super::engine::{Task, without_panic};
+use super::task::Task;
 use crate::error::{ErrorKind, Result, fail};
 use crate::exchange::{Desk, Exchange, Question};
 use crate::kernel::{memory, require};
 use crate::{Objective, Polytope, Status, Sweep};
 use std::sync::MutexGuard;
-use std::task::{Context, Poll, Waker};
 
 pub(crate) enum Turn {
     Asks(Question),
@@ -19,10 +18,7 @@ impl Solver {
     pub(crate) fn ask(&mut self) -> Result<Turn> {
         if let Some(mut engine) = self.engine.take() {
             engine.course.watch().can_ask = true;
-            self.task = Some(Box::pin(async move {
-                let outcome = engine.solve().await;
-                (engine, outcome)
-            }));
+            self.task.get_or_insert_with(|| Task::new(None)).hand(engine);
         }
         {
             let mut desk = self.exchange.desk();
@@ -30,11 +26,8 @@ impl Solver {
                 desk.question = None;
             }
         }
-        let context = &mut Context::from_waker(Waker::noop());
-        if let Some(Poll::Ready((engine, outcome))) =
-            self.task.as_mut().map(|task| task.as_mut().poll(context))
-        {
-            (self.engine, self.task) = (Some(engine), None);
+        if let Some((engine, outcome)) = self.task.as_mut().and_then(Task::resume) {
+            self.engine = Some(engine);
             let mut desk = self.exchange.desk();
             (desk.question, desk.cancelled) = (None, false);
             return outcome.map(Turn::Ends);
@@ -50,15 +43,14 @@ impl Solver {
         let engine = self.engine()?;
         let objective = engine.course.objective().objective.clone();
         let work = check(engine.polytope.clone(), objective, self.exchange.clone());
-        self.task = self.engine.take().map(|engine| -> Task {
-            Box::pin(async move { (engine, without_panic(work).await.map(|()| Status::Converged)) })
-        });
+        let task = self.task.insert(Task::new(Some(Box::pin(work))));
+        self.engine.take().into_iter().for_each(|engine| task.hand(engine));
         Ok(())
     }
 
     /// Ends a suspended solve, if there is one, as a failed callback would.
     pub(crate) fn cancel(&mut self) -> Result<()> {
-        if self.task.is_none() {
+        if self.engine.is_some() {
             return Ok(());
         }
         self.exchange.desk().cancelled = true;

@@ -12,7 +12,7 @@ use crate::polytope::limits::Ends;
 use crate::run::{Halt, course::Course, relocation::Relocation};
 use crate::{Objective, Polytope, Status};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::pin::{Pin, pin};
+use std::pin::pin;
 use std::task::Poll;
 
 /// A start for the caller's face oracle is checked if it is a mix of at most this many vertices.
@@ -20,9 +20,6 @@ const START_VERTICES: usize = 128;
 
 /// A projection of a rough start seldom takes a tenth of this many steps.
 const PROJECTION_STEPS: f64 = 1000.0;
-
-/// A suspended solve. It owns the engine and gives it back at the end, so dropping it is safe.
-pub(super) type Task = Pin<Box<dyn Future<Output = (Box<Engine>, Result<Status>)> + Send>>;
 
 /// All that a solver holds between solves.
 pub(crate) struct Engine {
@@ -68,11 +65,12 @@ impl Engine {
         self.course.domain().layout.unpin();
         let is_rough =
             self.course.settings().rough_start > 0.0 && self.course.layout().knows_equalities();
-        self.start_moved = match self.course.start_at(|layout, z| layout.admit(x, z)) {
+        self.start_moved = match self.course.admit(x) {
             Err(error) if is_rough && error.kind() == ErrorKind::Invalid => self.start_near(x)?,
             outcome => outcome.map(|()| 0.0)?,
         };
-        (self.state, self.has_point, self.is_given) = (State::default(), true, true);
+        (self.has_point, self.is_given) = (true, true);
+        self.state.empty();
         Ok(())
     }
 
@@ -97,7 +95,8 @@ impl Engine {
         if self.has_new_linear_term {
             self.state.keep_curvature();
         } else {
-            (self.state, self.is_not_convex) = (State::default(), false);
+            self.is_not_convex = false;
+            self.state.empty();
         }
         Ok(())
     }
@@ -270,7 +269,7 @@ impl Engine {
             }
         };
         if has_changed {
-            self.state = State::default();
+            self.state.empty();
             self.course.forget_objective(true);
         }
         (self.is_given, self.previous) = (false, None);

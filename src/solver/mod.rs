@@ -6,6 +6,7 @@ mod engine;
 pub(crate) mod options;
 pub(crate) mod results;
 mod start;
+mod task;
 pub(crate) mod update;
 
 use crate::error::{Error, ErrorKind, Result, fail};
@@ -25,7 +26,7 @@ use std::sync::atomic::AtomicBool;
 pub struct Solver {
     /// `None` while `task` has it.
     engine: Option<Box<Engine>>,
-    task: Option<engine::Task>,
+    task: Option<task::Task>,
     exchange: Exchange,
     stop: Arc<AtomicBool>,
 }

@@ -67,6 +67,23 @@ pub(crate) enum End {
 }
 
 impl Active {
+    pub(super) fn reserve(&mut self, count: usize, rows: usize) -> Result<()> {
+        let Self { roots, reduced, slopes, step, penalties, formed, change, .. } = self;
+        memory::reserve_each([roots, reduced, slopes, step], count)?;
+        memory::reserve_each([penalties, formed, change], rows)?;
+        memory::reserve(&mut self.free, count)?;
+        memory::reserve(&mut self.is_in, count)?;
+        memory::reserve(&mut self.pulling, count)?;
+        memory::reserve(&mut self.solved, count * rows)?;
+        memory::reserve(&mut self.product, rows * rows)?;
+        self.factor.fill(rows, |_, _| 0.0)?;
+        self.triangle.widen(count)
+    }
+
+    pub(super) fn forget_ridge(&mut self) {
+        self.ridge = 0.0;
+    }
+
     pub(super) fn forget(&mut self) {
         self.triangle.truncate(0);
         self.free.clear();

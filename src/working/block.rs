@@ -2,7 +2,7 @@
 
 use super::pack::Pack;
 pub(crate) use super::pack::Variable;
-use super::retain;
+use super::{retain, stock};
 use crate::error::Result;
 use crate::kernel::memory;
 use crate::objective::hessian::Hessian;
@@ -28,6 +28,24 @@ pub(crate) struct Block {
 }
 
 impl Block {
+    /// Makes room for `count` members, while there are none.
+    pub(super) fn reserve(&mut self, count: usize, hessian: Option<Hessian>) -> Result<()> {
+        memory::reserve(&mut self.variables, count)?;
+        memory::reserve(&mut self.diagonal, count)?;
+        memory::reserve(&mut self.square, count)?;
+        stock(&mut self.idle, count, count)?;
+        match hessian {
+            Some(Hessian::Gram(matrix, _)) => self.pack.reserve(count, matrix),
+            _ => Ok(()),
+        }
+    }
+
+    /// While there are no members.
+    pub(super) fn forget_matrix(&mut self) {
+        self.pack.forget_matrix();
+        self.ridge = 0.0;
+    }
+
     pub(crate) fn variables(&self) -> &[Variable] {
         &self.variables
     }

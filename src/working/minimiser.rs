@@ -6,6 +6,7 @@ use super::program::Program;
 use super::sweeps::Sweeps;
 use crate::error::Result;
 use crate::kernel::{alarm::Alarm, dense, precision::HUGE};
+use crate::objective::hessian::Hessian;
 
 /// Newton steps that cost no more than this are taken without a thought.
 const TRIFLE: f64 = 1e5;
@@ -36,6 +37,26 @@ pub(crate) struct Minimiser {
 }
 
 impl Minimiser {
+    /// Makes room for so many members and rows.
+    pub(crate) fn reserve(
+        &mut self,
+        [count, rows]: [usize; 2],
+        hessian: Option<Hessian>,
+    ) -> Result<()> {
+        self.program.reserve(count, rows)?;
+        self.program.block.reserve(count, hessian)?;
+        self.active.reserve(count, rows)?;
+        self.sweeps.reserve(count, rows, self.program.block.pack.height())
+    }
+
+    /// With no members, forgets what it has seen of a model.
+    pub(crate) fn forget(&mut self) {
+        self.program.prices.fill(0.0);
+        self.active.forget_ridge();
+        self.program.block.forget_matrix();
+        (self.spent, self.needed, self.is_passing) = (0.0, 0.0, false);
+    }
+
     /// Keeps the members that are marked.
     pub(crate) fn retain(&mut self, kept: &[bool]) -> Result<()> {
         self.active.retain(kept)?;

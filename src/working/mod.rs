@@ -9,6 +9,8 @@ mod pack;
 pub(crate) mod program;
 mod sweeps;
 
+use crate::error::Result;
+use crate::kernel::memory;
 use crate::objective::hessian::Hessian;
 
 /// Loops over tiles do this many in the time of one, and a sparse loop takes this many for one.
@@ -34,4 +36,10 @@ pub(crate) fn cost_of_factor(hessian: Hessian, order: f64) -> f64 {
 fn retain<T>(items: &mut Vec<T>, kept: &[bool]) {
     let mut marks = kept.iter();
     items.retain(|_| marks.next().is_some_and(|&mark| mark));
+}
+
+/// Adds `count` buffers with room for `len` numbers each.
+fn stock(buffers: &mut Vec<Vec<f64>>, count: usize, len: usize) -> Result<()> {
+    memory::reserve(buffers, buffers.len() + count)?;
+    (0..count).try_for_each(|_| memory::with_capacity(len).map(|buffer| buffers.push(buffer)))
 }

@@ -1,6 +1,6 @@
 //! Copies of some columns of `A`, weighted so that their dot products are entries of `A'WA`.
 
-use super::{SPARSE_COST, TILE_SPEED, retain};
+use super::{SPARSE_COST, TILE_SPEED, retain, stock};
 use crate::error::Result;
 use crate::kernel::compressed::{Compressed, SparseLines, gathered_dot};
 use crate::kernel::{dense, memory, tiles};
@@ -11,6 +11,8 @@ pub(crate) type Variable = (usize, f64);
 
 /// Rows that are read together, so that each column is written a cache line at a time.
 const BAND: usize = 8;
+/// Room for so many entries is made in advance.
+const SMALL: usize = 1 << 18;
 
 #[derive(Default)]
 pub(super) struct Pack {
@@ -27,6 +29,22 @@ pub(super) struct Pack {
 }
 
 impl Pack {
+    /// Makes room for `count` columns of a dense matrix that is small.
+    pub(super) fn reserve(&mut self, count: usize, matrix: &Matrix) -> Result<()> {
+        if matches!(matrix.entries(), Entries::Sparse(_))
+            || count.saturating_mul(matrix.rows) > SMALL
+        {
+            return Ok(());
+        }
+        self.height = matrix.rows;
+        memory::reserve(&mut self.values, count)?;
+        stock(&mut self.idle, count, matrix.rows)
+    }
+
+    pub(super) fn forget_matrix(&mut self) {
+        (self.height, self.is_sparse, self.transposed) = (0, false, None);
+    }
+
     pub(super) fn height(&self) -> usize {
         self.height
     }

@@ -29,6 +29,14 @@ pub(crate) struct Program {
 }
 
 impl Program {
+    pub(super) fn reserve(&mut self, count: usize, height: usize) -> Result<()> {
+        let Self { lower, upper, start, cost, z, gradient, synced, spare, .. } = self;
+        memory::reserve_each([lower, upper, start, cost, z, gradient, synced, spare], count)?;
+        memory::reserve_each([&mut self.prices, &mut self.misses], height)?;
+        memory::reserve(&mut self.rows, height * count)?;
+        memory::reserve(&mut self.sums, count)
+    }
+
     pub(super) fn begin(&mut self) -> Result<()> {
         memory::assign(&mut self.z, &self.start)?;
         memory::assign(&mut self.synced, &self.start)?;

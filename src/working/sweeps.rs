@@ -42,6 +42,12 @@ pub(super) struct Sweep {
 }
 
 impl Sweeps {
+    pub(super) fn reserve(&mut self, count: usize, rows: usize, height: usize) -> Result<()> {
+        memory::reserve(&mut self.order, count)?;
+        memory::reserve(&mut self.sums, rows + 1)?;
+        memory::reserve(&mut self.image, height)
+    }
+
     /// At the program's start.
     pub(super) fn begin(&mut self, program: &Program) -> Result<()> {
         let (count, block) = (program.z.len(), &program.block);

@@ -34,7 +34,13 @@ pub fn compile(name: &str, sources: &[String]) -> PathBuf {
         .args(["-Wall", "-Wextra", "-pedantic", "-Werror", "-o"])
         .arg(&program)
         .args(sources.iter().map(|path| source(path)))
-        .args([&format!("-L{library}"), &format!("-Wl,-rpath,{library}"), "-ldicg", "-lm"]);
+        .args([
+            &format!("-L{library}"),
+            &format!("-Wl,-rpath,{library}"),
+            "-ldicg",
+            "-lm",
+            "-pthread",
+        ]);
     succeeded(command.output().expect("a C compiler should be installed"));
     program
 }

@@ -224,9 +224,11 @@ void a_sum_of_blocks_is_solved_read_back_and_weighed_anew() {
 void other_solvers_forms_give_the_same_answer() {
     using dicg::Matrix, dicg::Order;
     const auto row = Matrix::sparse_i64(1, 2, Order::triplets, 1, {1, 1}, {2, 1}, {2.0, 1.0});
-    const auto Q = Matrix::sparse_i32(2, 2, Order::columns, 0, {0, 1, 3}, {0, 0, 1}, {2.0, 1.0, 4.0});
+    const auto Q =
+        Matrix::sparse_i32(2, 2, Order::columns, 0, {0, 1, 3}, {0, 0, 1}, {2.0, 1.0, 4.0});
     const auto values = [](Values x) { return x[0] * x[0] + x[0] * x[1] + 2 * x[1] * x[1]; };
-    for (const auto &f : {Objective::quadratic(Q.mirrored(), {0.0, 0.0}), Objective::values(2, values)}) {
+    for (const auto &f :
+         {Objective::quadratic(Q.mirrored(), {0.0, 0.0}), Objective::values(2, values)}) {
         Solver solver(Polytope::polyhedron_matrix(row, {8.0}, {8.0}, 2), f);
         solver.set("rough_start", true).set_start({0.0, 0.0}).solve();
         REQUIRE(std::abs(solver.solution()[1] - 3) < 1e-7 && solver.number("start_moved") > 3);

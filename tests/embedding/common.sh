@@ -28,3 +28,20 @@ refuses() {
     if output=$("${@:2}" 2>&1); then fail "${*:2} should have failed"; fi
     grep -qF -- "$1" <<<"$output" || fail "${*:2} did not print '$1', but: $output"
 }
+
+# Makes $scratch/repository, of the files as they are now, committed or not.
+make_repository() {
+    mkdir "$scratch/repository"
+    tar -c --anchored --exclude={./.git,./target,./build} . | tar -C "$scratch/repository" -x
+    git -C "$scratch/repository" init --quiet
+    git -C "$scratch/repository" add .
+    git -C "$scratch/repository" -c user.name=test -c user.email=test@example.invalid commit -qm copy
+}
+
+# samples LANGUAGE FOLDER: writes each such code sample of the manual to a file there.
+samples() {
+    awk -v language="$1" -v folder="$2" '
+        $0 == "```" { file = "" }
+        file { print >file }
+        $0 == "```" language { file = folder "/sample" ++count "." language }' README.md docs/*.md
+}

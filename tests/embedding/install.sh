@@ -16,7 +16,8 @@ diff -r "$scratch/unpacked" "$scratch/with space" || fail "make dist and make in
 # is known to panic, so a library that does takes its place.
 mkdir "$scratch/panicking"
 sed s/neighbour_catches_a_panic/dicg_option_count/ tests/embedding/consumer/neighbour.rs |
-    rustc - --edition 2024 --crate-type staticlib -o "$scratch/panicking/libdicg.a"
+    rustc - --edition 2024 --crate-type staticlib --crate-type rlib --crate-name dicg \
+        --out-dir "$scratch/panicking"
 sh packaging/install.sh "$scratch/panicking" "$scratch/panicking" lib 0.0.0
 for library in "$scratch"/panicking/lib/libdicg.{a,so}; do
     cc -x c - -x none "$library" -Wl,-rpath,"$scratch/panicking/lib" -o "$scratch/catches" \

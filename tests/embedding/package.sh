@@ -14,12 +14,7 @@ mkdir "$scratch/archive"
 tar -C "$scratch/archive" --strip-components=1 -xzf "$CARGO_TARGET_DIR"/package/dicg-*.crate
 prints 'status: converged' make -s -C "$scratch/archive" example CARGO="$cargo"
 
-# A repository of the files as they are now, committed or not.
-mkdir "$scratch/repository"
-tar -c --anchored --exclude={./.git,./target,./build} . | tar -C "$scratch/repository" -x
-git -C "$scratch/repository" init --quiet
-git -C "$scratch/repository" add .
-git -C "$scratch/repository" -c user.name=test -c user.email=test@example.invalid commit -qm copy
+make_repository
 
 mkdir -p "$scratch/dependent/src"
 cp tests/embedding/consumer/main.rs "$scratch/dependent/src"

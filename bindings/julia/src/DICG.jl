@@ -11,7 +11,8 @@ using SparseArrays: SparseMatrixCSC, getcolptr, issparse, nonzeros, rowvals, spa
 module C
     # One name serves every platform, whose loaders go by the content.
     const BUILT = joinpath(dirname(@__DIR__), "deps", "libdicg.bin")
-    library() = get(ENV, "DICG_LIBRARY", isfile(BUILT) ? BUILT : "libdicg")
+    const INSTALLED = Sys.iswindows() ? "dicg" : "libdicg"
+    library() = get(ENV, "DICG_LIBRARY", isfile(BUILT) ? BUILT : INSTALLED)
     include("ccalls.jl")
 end
 

@@ -22,7 +22,8 @@ static void tell_blocks(mxArray *out[], const mxArray *in[]) {
 static void set_block_weights(mxArray *out[], const mxArray *in[]) {
     size_t parts = length_of(in[1]);
     (void)out;
-    checked(dicg_solver_set_block_weights(entry(in[0], SOLVER).object, parts, doubles(in[1], parts)));
+    checked(
+        dicg_solver_set_block_weights(entry(in[0], SOLVER).object, parts, doubles(in[1], parts)));
 }
 
 static void from_one(mxArray **out, const size_t *indices, size_t length) {

@@ -68,7 +68,8 @@ static void mixture(mxArray *out[], const mxArray *in[]) {
 
 static void with_hessian(mxArray *out[], const mxArray *in[]) {
     dicg_objective *made;
-    give(out, dicg_objective_with_hessian(entry(in[0], OBJECTIVE).object, NULL, NULL, &made), &made);
+    give(out, dicg_objective_with_hessian(entry(in[0], OBJECTIVE).object, NULL, NULL, &made),
+         &made);
 }
 
 static void distance(mxArray *out[], const mxArray *in[]) {

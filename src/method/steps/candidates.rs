@@ -20,6 +20,12 @@ pub(super) struct Candidates {
 }
 
 impl Candidates {
+    pub(super) fn reserve(&mut self, width: usize) -> Result<()> {
+        memory::reserve_each([&mut self.reduced, &mut self.pulls], width)?;
+        memory::reserve_each([&mut self.pulling, &mut self.joining], width)?;
+        memory::reserve(&mut self.is_listed, width)
+    }
+
     /// In increasing order.
     pub(super) fn joining(&self) -> &[usize] {
         &self.joining

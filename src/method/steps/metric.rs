@@ -75,6 +75,12 @@ impl Metric {
         self.is_sized = false;
     }
 
+    pub(super) fn forget_all(&mut self) {
+        self.estimates.fill(Estimate::default());
+        *self =
+            Self { estimates: std::mem::take(&mut self.estimates), plain: 1.0, ..Self::default() };
+    }
+
     pub(super) fn forget(&mut self, i: usize) {
         self.estimates[i] = Estimate::default();
     }

@@ -14,8 +14,10 @@ mod secants;
 mod second_order;
 mod working_set;
 
+use crate::error::Result;
 use crate::linear::FEW_ROWS;
-use crate::run::{Flow, Run};
+use crate::progress::StepKind;
+use crate::run::{Flow, Run, line_search::Search};
 use conjugates::Conjugates;
 use drop_chain::DropChain;
 use learnt_model::LearntModel;
@@ -26,6 +28,8 @@ use second_order::SecondOrder;
 const STEPS_PER_GAP: u64 = 8;
 /// and whenever it is expected within this factor of the tolerance.
 const NEARLY_THERE: f64 = 10.0;
+/// Up to this many coordinates, room for the worst case costs a first solve little.
+const SMALL: usize = 256;
 
 #[derive(Default)]
 pub(super) struct FastSteps {
@@ -40,6 +44,16 @@ pub(super) struct FastSteps {
 }
 
 impl FastSteps {
+    /// On a small simple set, makes all buffers as large as any solve can need them.
+    pub(super) fn reserve(&mut self, run: &mut Run) -> Result<()> {
+        if run.layout().width() > SMALL || !run.layout().is_simple() {
+            return Ok(());
+        }
+        tangent_steps(&mut self.tangent, run)?;
+        self.second_order.reserve(run)?;
+        run.reserve()
+    }
+
     /// One step over the whole polytope.
     pub(super) async fn anywhere(&mut self, run: &mut Run) -> Flow {
         if self.second_order.step(run).await? || self.learnt_step(run).await? {
@@ -78,6 +92,12 @@ impl FastSteps {
         self
     }
 
+    /// With nothing left of the old objective or the old point but buffers.
+    pub(super) fn emptied(mut self) -> Self {
+        self.tangent.iter_mut().for_each(|newton| newton.forget());
+        Self { tangent: self.tangent, second_order: self.second_order.emptied(), ..Self::default() }
+    }
+
     /// Returns whether it took a step.
     async fn learnt_step(&mut self, run: &mut Run) -> Flow<bool> {
         if !run.layout().is_general() || run.layout().equalities() <= FEW_ROWS {
@@ -92,6 +112,10 @@ impl FastSteps {
 
     /// From the pairwise `run.direction`: a chain of drop steps, or a conjugate step.
     async fn oracle_step(&mut self, run: &mut Run, in_face: bool) -> Flow<bool> {
+        // Over sums, tangent steps fail only at rounding, where no history helps.
+        if run.layout().is_simple() {
+            return Ok(run.line_search(Search::exact(StepKind::Pairwise)).await?.moved());
+        }
         let step = match self.chain.step(run, in_face).await? {
             Some(step) => step,
             None => self.conjugates.step(run).await?,
@@ -101,11 +125,7 @@ impl FastSteps {
     }
 
     async fn tangent_step(&mut self, run: &mut Run) -> Flow<bool> {
-        let depth = run.settings().depth(run.layout().width());
-        let newton = match self.tangent.take().filter(|newton| newton.depth() == depth) {
-            Some(kept) => self.tangent.insert(kept),
-            None => self.tangent.insert(Box::new(QuasiNewton::new(run.vertices.layout(), depth)?)),
-        };
+        let newton = tangent_steps(&mut self.tangent, run)?;
         let expected_gap = self.gap_per_residual * newton.residual();
         let measures = run.vertices.layout().is_simple()
             || run.walk.steps() == 0
@@ -129,4 +149,16 @@ impl FastSteps {
         newton.learn(Place::at(run.vertices.layout(), &run.walk.gate), step)?;
         Ok(step.moved())
     }
+}
+
+fn tangent_steps<'a>(
+    kept: &'a mut Option<Box<QuasiNewton>>,
+    run: &Run,
+) -> Result<&'a mut QuasiNewton> {
+    let depth = run.settings().depth(run.layout().width());
+    kept.take_if(|newton| newton.depth() != depth);
+    Ok(match kept {
+        Some(newton) => newton,
+        empty => empty.insert(Box::new(QuasiNewton::new(run.layout(), depth)?)),
+    })
 }

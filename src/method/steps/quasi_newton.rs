@@ -88,7 +88,7 @@ impl QuasiNewton {
         let width = layout.width();
         Ok(Self {
             tangent: Tangent::new(layout)?,
-            secants: Secants::new(depth),
+            secants: Secants::new(depth, width)?,
             metric: Metric::new(width)?,
             cost: memory::zeros(width)?,
             reduced: memory::zeros(width)?,
@@ -106,6 +106,14 @@ impl QuasiNewton {
     /// The largest reduced cost that a move could use, at the last proposal.
     pub(crate) fn residual(&self) -> f64 {
         self.residual
+    }
+
+    /// For another objective.
+    pub(crate) fn forget(&mut self) {
+        self.secants.clear();
+        self.metric.forget_all();
+        self.tangent.forget_prices();
+        self.residual = f64::INFINITY;
     }
 
     /// See [`Secants::introduce`].

@@ -5,23 +5,33 @@
 
 use crate::error::Result;
 use crate::face::{layout::Layout, projection::Room, tangent::Tangent};
-use crate::kernel::{dense, memory};
+use crate::kernel::{dense, memory, precision::SINGLE};
 
-#[derive(Default)]
+/// Up to this many numbers, room for the whole history is made at once, so later solves need none.
+const AT_ONCE: usize = 1 << 20;
+
+#[derive(Clone, Copy)]
 struct Pair {
-    step: Vec<f64>,
-    change: Vec<f64>,
-    full_change: Vec<f64>,
+    slot: usize,
     /// `step . change`, which is positive.
     curvature: f64,
     weight: f64,
 }
 
-#[derive(Default)]
+/// The vectors of all pairs, in one buffer.
+struct Slots {
+    numbers: Vec<f64>,
+    width: usize,
+    /// The room for a packed vector, and its length.
+    room: usize,
+    len: usize,
+}
+
 pub(super) struct Secants {
-    /// The first `len` are in use, oldest first; the rest are kept for their buffers.
+    /// The first `len` are in use, oldest first; the rest are kept for their slots.
     pairs: Vec<Pair>,
     len: usize,
+    slots: Slots,
     pub(super) depth: usize,
     /// The coordinates that the pairs are packed over.
     members: Vec<usize>,
@@ -31,9 +41,66 @@ pub(super) struct Secants {
     spare: Vec<f64>,
 }
 
+impl Slots {
+    fn stride(&self) -> usize {
+        self.width + 2 * self.room
+    }
+
+    /// The step, the gradient's change, and that change in full.
+    #[inline]
+    fn of(&mut self, pair: Pair) -> [&mut [f64]; 3] {
+        let (stride, shape) = (self.stride(), (self.room, self.len));
+        split(&mut self.numbers[pair.slot * stride..][..stride], shape)
+    }
+
+    fn of_two(&mut self, a: Pair, b: Pair) -> [[&mut [f64]; 3]; 2] {
+        let (stride, shape) = (self.stride(), (self.room, self.len));
+        let (head, tail) = self.numbers.split_at_mut(a.slot.max(b.slot) * stride);
+        let early = split(&mut head[a.slot.min(b.slot) * stride..][..stride], shape);
+        let late = split(&mut tail[..stride], shape);
+        if a.slot < b.slot { [early, late] } else { [late, early] }
+    }
+
+    /// Makes room for packed vectors of this length.
+    fn widen(&mut self, len: usize) -> Result<()> {
+        let (old, count) = (self.stride(), self.numbers.len() / self.stride());
+        if len <= self.room {
+            return Ok(());
+        }
+        let room = (len + len / 2).min(self.width);
+        let new = self.width + 2 * room;
+        memory::resize(&mut self.numbers, count * new, 0.0)?;
+        // The packed changes are made anew from the full ones.
+        for k in (0..count).rev() {
+            self.numbers.copy_within((k + 1) * old - self.width..(k + 1) * old, k * new + 2 * room);
+            self.numbers.copy_within(k * old..k * old + self.len, k * new);
+        }
+        self.room = room;
+        Ok(())
+    }
+}
+
+#[inline]
+fn split(slot: &mut [f64], (room, len): (usize, usize)) -> [&mut [f64]; 3] {
+    let (packed, full) = slot.split_at_mut(2 * room);
+    let (step, change) = packed.split_at_mut(room);
+    [&mut step[..len], &mut change[..len], full]
+}
+
 impl Secants {
-    pub(super) fn new(depth: usize) -> Self {
-        Self { depth, ..Self::default() }
+    pub(super) fn new(depth: usize, width: usize) -> Result<Self> {
+        let whole = (3 * (depth + 1)).saturating_mul(width);
+        let (whole, room) = if whole <= AT_ONCE { (whole, width) } else { (0, 0) };
+        Ok(Self {
+            pairs: memory::with_capacity(depth + 1)?,
+            len: 0,
+            slots: Slots { numbers: memory::with_capacity(whole)?, width, room, len: 0 },
+            depth,
+            members: memory::with_capacity(room)?,
+            source: memory::with_capacity(room)?,
+            gone: memory::with_capacity(room)?,
+            spare: memory::with_capacity(room)?,
+        })
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -47,9 +114,10 @@ impl Secants {
     /// Gives a new coordinate the mean of the gradient changes under `weights`.
     pub(super) fn introduce(&mut self, i: usize, weights: &[f64]) {
         let others = 1.0 - weights[i];
-        for pair in &mut self.pairs[..self.len] {
-            pair.full_change[i] = 0.0;
-            pair.full_change[i] = dense::dot(&pair.full_change, weights) / others.max(f64::EPSILON);
+        for &pair in &self.pairs[..self.len] {
+            let [.., full] = self.slots.of(pair);
+            full[i] = 0.0;
+            full[i] = dense::dot(full, weights) / others.max(f64::EPSILON);
         }
     }
 
@@ -64,25 +132,30 @@ impl Secants {
         if 2 * self.gone.len() <= self.len {
             (0..self.gone.len()).for_each(|k| self.eliminate(self.gone[k]));
         }
-        let mut kept = 0;
+        let (mut kept, old, new) = (0, self.members.len(), self.source.len());
+        memory::resize(&mut self.spare, old, 0.0)?;
+        memory::reserve(&mut self.members, new)?;
+        self.slots.widen(new)?;
+        self.slots.len = old.max(new);
         for k in 0..self.len {
             let pair = &mut self.pairs[k];
-            let is_whole = self.gone.iter().all(|&k| pair.step[k] == 0.0);
+            let [step, change, full] = self.slots.of(*pair);
+            let is_whole = self.gone.iter().all(|&k| step[k] == 0.0);
             if !is_whole && !layout.is_simple() {
                 continue;
             }
-            self.spare.clear();
-            memory::reserve(&mut self.spare, self.source.len())?;
-            self.spare
-                .extend(self.source.iter().map(|&k| pair.step.get(k).copied().unwrap_or(0.0)));
-            std::mem::swap(&mut self.spare, &mut pair.step);
-            pair.pack_change(tangent.members())?;
-            if is_whole || (tangent.project(layout, &mut pair.step) && pair.is_mostly_left()) {
+            self.spare.copy_from_slice(&step[..old]);
+            let (step, change) = (&mut step[..new], &mut change[..new]);
+            step.iter_mut()
+                .zip(&self.source)
+                .for_each(|(out, &k)| *out = *self.spare.get(k).unwrap_or(&0.0));
+            pack(change, full, tangent.members());
+            if is_whole || (tangent.project(layout, step) && pair.is_mostly_left(step, change)) {
                 self.pairs.swap(kept, k);
                 kept += 1;
             }
         }
-        self.len = kept;
+        (self.len, self.slots.len) = (kept, new);
         memory::assign(&mut self.members, tangent.members())
     }
 
@@ -107,28 +180,34 @@ impl Secants {
     fn eliminate(&mut self, position: usize) {
         let mut carrier: Option<usize> = None;
         for k in (0..self.len).rev() {
-            if self.pairs[k].step[position] == 0.0 {
+            if self.slots.of(self.pairs[k])[0][position] == 0.0 {
                 continue;
             }
             if let Some(newer) = carrier.replace(k) {
                 let (head, tail) = self.pairs.split_at_mut(newer);
                 let (a, b) = (&mut head[k], &mut tail[0]);
+                let [mut of_a, mut of_b] = self.slots.of_two(*a, *b);
                 let (unit_a, unit_b) = (a.curvature.sqrt().recip(), b.curvature.sqrt().recip());
-                let (p, q) = (a.step[position] * unit_a, b.step[position] * unit_b);
+                let (p, q) = (of_a[0][position] * unit_a, of_b[0][position] * unit_b);
                 let (cos, sin) = (p / p.hypot(q), q / p.hypot(q));
                 let rotation = [cos * unit_a, sin * unit_b, -sin * unit_a, cos * unit_b];
-                dense::mix(&mut a.step, &mut b.step, rotation);
-                dense::mix(&mut a.change, &mut b.change, rotation);
-                dense::mix(&mut a.full_change, &mut b.full_change, rotation);
-                b.step[position] = 0.0;
-                a.curvature = dense::dot(&a.step, &a.change).max(f64::MIN_POSITIVE);
-                b.curvature = dense::dot(&b.step, &b.change).max(f64::MIN_POSITIVE);
+                of_a.iter_mut().zip(&mut of_b).for_each(|(a, b)| dense::mix(a, b, rotation));
+                of_b[0][position] = 0.0;
+                // Both had the curvature 1. Of steps that were nearly parallel, only rounding is left.
+                [a.curvature, b.curvature] = [of_a, of_b].map(|[step, change, _]| {
+                    Some(dense::dot(step, change)).filter(|&left| left > SINGLE).unwrap_or(0.0)
+                });
+                carrier = carrier.filter(|_| a.curvature > 0.0);
             }
         }
-        if let Some(k) = carrier {
-            self.pairs[k..self.len].rotate_left(1);
-            self.len -= 1;
+        let mut kept = 0;
+        for k in 0..self.len {
+            if self.pairs[k].curvature > 0.0 && carrier != Some(k) {
+                self.pairs.swap(kept, k);
+                kept += 1;
+            }
         }
+        self.len = kept;
     }
 
     /// Turns the packed `gradient` into the step that the pairs predict, with its sign reversed.
@@ -141,14 +220,16 @@ impl Secants {
     ) -> bool {
         let pairs = &mut self.pairs[..self.len];
         for pair in pairs.iter_mut().rev() {
-            pair.weight = dense::dot(&pair.step, gradient) / pair.curvature;
-            dense::add_scaled(gradient, -pair.weight, &pair.change);
+            let [step, change, _] = self.slots.of(*pair);
+            pair.weight = dense::dot(step, gradient) / pair.curvature;
+            dense::add_scaled(gradient, -pair.weight, change);
         }
         let projected = tangent.steepest(layout, gradient);
         dense::scale(gradient, scale);
         for pair in pairs {
-            let weight = pair.weight - dense::dot(&pair.change, gradient) / pair.curvature;
-            dense::add_scaled(gradient, weight, &pair.step);
+            let [step, change, _] = self.slots.of(*pair);
+            let weight = pair.weight - dense::dot(change, gradient) / pair.curvature;
+            dense::add_scaled(gradient, weight, step);
         }
         projected
     }
@@ -159,13 +240,13 @@ impl Secants {
         let mut kept = 0;
         for k in 0..self.len {
             let pair = &mut self.pairs[k];
+            let [step, change, full] = self.slots.of(*pair);
             for (m, room) in rooms.iter().enumerate() {
-                if 2.0 * pair.step[m].abs() * room.walls[0].max(room.walls[1]) > 1.0 {
-                    (pair.step[m], pair.change[m], pair.full_change[self.members[m]]) =
-                        (0.0, 0.0, 0.0);
+                if 2.0 * step[m].abs() * room.walls[0].max(room.walls[1]) > 1.0 {
+                    (step[m], change[m], full[self.members[m]]) = (0.0, 0.0, 0.0);
                 }
             }
-            if pair.is_mostly_left() {
+            if pair.is_mostly_left(step, change) {
                 self.pairs.swap(kept, k);
                 kept += 1;
             }
@@ -176,14 +257,15 @@ impl Secants {
     /// Stores a packed `step` with curvature, which took the gradient from `before` to `after`.
     pub(super) fn add(&mut self, step: &[f64], [before, after]: [&[f64]; 2]) -> Result<()> {
         if self.len == self.pairs.len() {
-            memory::push(&mut self.pairs, Pair::default())?;
+            let length = (self.len + 1) * self.slots.stride();
+            memory::resize(&mut self.slots.numbers, length, 0.0)?;
+            self.pairs.push(Pair { slot: self.len, curvature: 0.0, weight: 0.0 });
         }
-        let pair = &mut self.pairs[self.len];
-        memory::assign(&mut pair.step, step)?;
-        memory::resize(&mut pair.full_change, after.len(), 0.0)?;
-        dense::set_difference(&mut pair.full_change, after, before);
-        pair.pack_change(&self.members)?;
-        pair.curvature = dense::dot(&pair.step, &pair.change);
+        let [own, change, full] = self.slots.of(self.pairs[self.len]);
+        own.copy_from_slice(step);
+        dense::set_difference(full, after, before);
+        pack(change, full, &self.members);
+        self.pairs[self.len].curvature = dense::dot(step, change);
         if self.len == self.depth {
             self.pairs[..=self.len].rotate_left(1);
         } else {
@@ -195,15 +277,29 @@ impl Secants {
 
 impl Pair {
     /// After a part of the step has been taken out: whether most of its curvature is left.
-    fn is_mostly_left(&mut self) -> bool {
-        let curvature = dense::dot(&self.step, &self.change);
+    fn is_mostly_left(&mut self, step: &[f64], change: &[f64]) -> bool {
+        let curvature = dense::dot(step, change);
         2.0 * curvature > std::mem::replace(&mut self.curvature, curvature)
     }
+}
 
-    fn pack_change(&mut self, members: &[usize]) -> Result<()> {
-        self.change.clear();
-        memory::reserve(&mut self.change, members.len())?;
-        self.change.extend(members.iter().map(|&i| self.full_change[i]));
-        Ok(())
+fn pack(out: &mut [f64], full: &[f64], members: &[usize]) {
+    out.iter_mut().zip(members).for_each(|(out, &i)| *out = full[i]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn parallel_steps_leave_no_pair_without_curvature() {
+        let mut secants = Secants::new(5, 2).unwrap();
+        (secants.members, secants.slots.len) = (vec![0, 1], 2);
+        for length in [1.0, 0.3, 0.07] {
+            let step = [length, -length];
+            secants.add(&step, [&[0.0; 2], &step]).unwrap();
+        }
+        secants.eliminate(0);
+        assert!(secants.is_empty());
     }
 }

@@ -2,15 +2,13 @@
 
 use super::newton::Newton;
 use super::projection::Projection;
-use super::working_set::{Attempt, WorkingSet};
+use super::working_set::{Attempt, MOST_EQUALITIES, WorkingSet};
 use crate::error::Result;
 use crate::kernel::bounded;
 use crate::objective::hessian::Hessian;
 use crate::run::{Flow, Halt, Run};
 use crate::working::{self, minimiser::LARGEST};
 
-/// Each Newton step on a working set factorises a dense matrix with a line for each equality.
-const MOST_EQUALITIES: usize = 128;
 /// A Hessian is sparse if it has at most one entry in this many.
 const SPARSE: f64 = 8.0;
 /// A face of so few coordinates is small however few the others are.
@@ -42,6 +40,21 @@ impl SecondOrder {
         self.newton.restart();
         self.projection = Projection::default();
         (self.pause, self.last_pause) = (0, 0);
+    }
+
+    /// Makes room for a working set of all coordinates, if the objective may use one.
+    pub(super) fn reserve(&mut self, run: &Run) -> Result<()> {
+        let objective = &run.walk.gate.objective().objective;
+        let hessian = objective.outline().filter(|own| !matches!(own, Hessian::Identity(_)));
+        if self.set.is_none() && (hessian.is_some() || objective.has_products()) {
+            self.set.insert(Box::default()).reserve(run.layout(), hessian)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn emptied(mut self) -> Self {
+        self.set.take_if(|set| set.empty().is_err());
+        Self { set: self.set, ..Self::default() }
     }
 
     pub(super) fn see_new_limits(&mut self) {
@@ -115,8 +128,10 @@ impl SecondOrder {
             return Ok(false);
         }
         let outcome = self.set.get_or_insert_default().step(run, gradient).await;
-        if let Err(Halt::Failed(_)) | Ok(Attempt::Unsuited) = outcome {
-            self.set = None;
+        match outcome {
+            Err(Halt::Failed(_)) => self.set = None,
+            Ok(Attempt::Unsuited) => drop(self.set.take_if(|set| set.empty().is_err())),
+            _ => {}
         }
         self.pause = match outcome? {
             Attempt::Moved => 0,

@@ -5,11 +5,14 @@ use super::candidates::Candidates;
 use crate::error::Result;
 use crate::face::layout::Layout;
 use crate::kernel::{dense, memory};
+use crate::objective::hessian::Hessian;
 use crate::polytope::shape::Equalities;
 use crate::run::{Flow, Run, priced::Evidence};
 use crate::working::block::Variable;
 use crate::working::minimiser::{End, Minimiser};
 
+/// Each Newton step factorises a dense matrix with a line for each equality.
+pub(super) const MOST_EQUALITIES: usize = 128;
 /// How far the model's slopes must shrink: while candidates are left waiting, when all have
 /// joined, and when there are none.
 const GOALS: [f64; 3] = [0.1, 1e-2, 1e-4];
@@ -25,6 +28,8 @@ pub(super) struct WorkingSet {
     /// The members that the last step took off a bound.
     released: usize,
     target: Vec<f64>,
+    /// An axis, and the caller's Hessian times it.
+    product: [Vec<f64>; 2],
 }
 
 /// What came of an attempt.
@@ -76,6 +81,27 @@ impl WorkingSet {
             }
         }
         Ok(if moved && !run.walk.pace().is_restful() { Attempt::Moved } else { Attempt::Stayed })
+    }
+
+    pub(super) fn reserve(&mut self, layout: &Layout, hessian: Option<Hessian>) -> Result<()> {
+        let width = layout.width();
+        memory::reserve(&mut self.members, width)?;
+        memory::reserve(&mut self.kept, width)?;
+        memory::reserve(&mut self.variables, width)?;
+        memory::reserve(&mut self.target, width)?;
+        memory::reserve_each(&mut self.product, if hessian.is_none() { width } else { 0 })?;
+        self.candidates.reserve(width)?;
+        self.minimiser.reserve([width, layout.height().min(MOST_EQUALITIES)], hessian)
+    }
+
+    /// Lets all members go, and keeps the buffers.
+    pub(super) fn empty(&mut self) -> Result<()> {
+        self.kept.clear();
+        memory::resize(&mut self.kept, self.members.len(), false)?;
+        self.keep()?;
+        self.minimiser.forget();
+        self.released = 0;
+        Ok(())
     }
 
     /// Lets candidates join and idle members leave, and returns the goal.
@@ -136,14 +162,16 @@ impl WorkingSet {
     /// From one of the caller's products for each member.
     async fn write_block(&mut self, run: &mut Run) -> Result<()> {
         let (block, layout) = (&mut self.minimiser.program.block, run.vertices.layout());
-        let (mut axis, mut product) =
-            (memory::zeros(layout.dimension)?, memory::zeros(layout.dimension)?);
+        let [axis, product] = &mut self.product;
+        axis.clear();
+        memory::resize(axis, layout.dimension, 0.0)?;
+        memory::resize(product, layout.dimension, 0.0)?;
         let first = block.join(&self.variables)?;
         for &(i, sign) in &self.variables {
             if sign != 0.0 {
                 layout.alarm().heed()?;
                 axis[i] = 1.0;
-                run.walk.gate.multiply(layout, &axis, &mut product).await?;
+                run.walk.gate.multiply(layout, axis, product).await?;
                 axis[i] = 0.0;
             }
             block.write_row(|j| if sign == 0.0 { 0.0 } else { product[j] })?;

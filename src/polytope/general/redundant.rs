@@ -123,6 +123,7 @@ pub(super) fn remove(
     }
     for (row, mut sum) in sums.into_iter().flatten() {
         sum.iter_mut().for_each(|(i, weight)| *weight *= size[row] / size[*i]);
+        memory::headroom()?;
         memory::push(&mut removed, Redundant { row, sum: Arc::new(sum), is_joined: false })?;
         sides[row] = ALL;
     }
@@ -236,6 +237,7 @@ fn join_opposites(
             let meeting = (low + room / 2.0).clamp(sides[kept][0], sides[kept][1]);
             sides[kept] = if room < 0.0 { [meeting; 2] } else { [low, high] };
             for &(_, row) in &group[1..] {
+                memory::headroom()?;
                 memory::push(
                     removed,
                     Redundant { row, sum: Arc::new(vec![(kept, weight(row))]), is_joined: true },

@@ -318,7 +318,8 @@ static void blocks(void) {
         OK(dicg_solver_asked_cost(solver, 3, cost, NULL));
         best = cost[1] < cost[0];
         best = cost[2] < cost[best] ? 2 : best;
-        FAILS(dicg_solver_tell_blocks(solver, 0, 1, starts, &beyond, NULL), DICG_ERROR_ORACLE, "block 0");
+        FAILS(dicg_solver_tell_blocks(solver, 0, 1, starts, &beyond, NULL), DICG_ERROR_ORACLE,
+              "block 0");
         SPOIL_EACH(dicg_solver_tell_blocks(P(solver), 0, 1, P(starts), P(&best), weight));
     }
     CHECK(result(solver, "value") == value);
@@ -341,7 +342,8 @@ static void other_forms(void) {
     /* x0 + 2 x1 = 1.1 and x1 - x2 = 0.1, in each form. */
     const int32_t outer[3][4] = {{0, 2, 4}, {0, 1, 3, 4}, {1, 0, 0, 1}};
     const int32_t inner[3][4] = {{1, 0, 1, 2}, {0, 0, 1, 1}, {2, 1, 0, 1}};
-    const double entries[3][4] = {{2, 1, 1, -1}, {1, 2, 1, -1}, {-1, 2, 1, 1}}, sides[2] = {1.1, 0.1};
+    const double entries[3][4] = {{2, 1, 1, -1}, {1, 2, 1, -1}, {-1, 2, 1, 1}},
+                 sides[2] = {1.1, 0.1};
     const double inside[3] = {0.5, 0.3, 0.2}, outside[3] = {0.5, 0.3, 0.7};
     for (int order = 0; order < 3; order++) {
         for (int base = 0; base < 2; base++) {
@@ -352,10 +354,11 @@ static void other_forms(void) {
                 first[k] = outer[order][k] + base;
                 second[k] = inner[order][k] + base;
             }
-            OK(dicg_matrix_sparse_i32(2, 3, order, base, 4, first, second, entries[order], &matrix));
-            SPOIL_EACH(dicg_polytope_polyhedron_matrix(P(matrix), LENGTH(2), ARRAY(sides), ARRAY(sides),
-                                                       LENGTH(3), OPTIONAL(zeros), OPTIONAL(ones),
-                                                       P(&out.polytope)));
+            OK(dicg_matrix_sparse_i32(2, 3, order, base, 4, first, second, entries[order],
+                                      &matrix));
+            SPOIL_EACH(dicg_polytope_polyhedron_matrix(P(matrix), LENGTH(2), ARRAY(sides),
+                                                       ARRAY(sides), LENGTH(3), OPTIONAL(zeros),
+                                                       OPTIONAL(ones), P(&out.polytope)));
             OK(dicg_polytope_polyhedron_matrix(matrix, 2, sides, sides, 3, NULL, NULL, &set));
             OK(dicg_polytope_violation(set, 3, inside, &near));
             OK(dicg_polytope_violation(set, 3, outside, &far));
