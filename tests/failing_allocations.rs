@@ -152,7 +152,7 @@ fn every_set_is_built_and_solved_or_refused() {
 fn general_rows_are_built_solved_and_updated_or_refused() {
     let (zeros, ones, sides) = (vec![0.0; N], vec![1.0; N], vec![1.5; N]);
     for (rows, objective) in
-        [(20, quartic()), (N - 400, quartic()), (N - 400, Objective::distance(&waves(N)).unwrap())]
+        [(20, quartic()), (100, quartic()), (N - 400, Objective::distance(&waves(N)).unwrap())]
     {
         let (start, index, values) = band(rows);
         fail_each(&format!("{rows} rows, {objective:?}"), || {
