@@ -18,8 +18,8 @@ impl Layout {
                 Lift::Split => block.inner.start + 2 * block.user.len(),
                 _ => block.own().end,
             };
-            for k in first_slack..block.inner.end {
-                let room = [self.upper[k] - z[k], z[k] - self.lower[k]];
+            for (k, slack) in (first_slack..).zip(&z[first_slack..block.inner.end]) {
+                let room = [self.upper[k] - slack, slack - self.lower[k]];
                 for_each_entry(block, k, |row, entry| spare[row] = oriented(room, entry.recip()));
             }
         }
