@@ -1029,7 +1029,7 @@ int32_t dicg_sweep_set(dicg_sweep *sweep,
 
 /**
  * Answers DICG_ASK_SWEEP as dicg_sweep_set would, in one call or several. One that fails changes
- * nothing. If a block has no vertex at the next dicg_solver_ask, the solve ends with an error.
+ * nothing. If at the next dicg_solver_ask only some blocks have a vertex, the solve ends with an error.
  */
 int32_t dicg_solver_tell_blocks(dicg_solver *solver,
                                 size_t first,

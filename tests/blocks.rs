@@ -217,6 +217,23 @@ fn an_objective_that_is_infinite_at_every_vertex_is_still_solved() {
     assert!((solver.block_vertices(0).unwrap()[0].weight - 0.75).abs() < 1e-6);
 }
 
+/// Roads of capacity 2.5 carry (2, 2, 1.5, 1.5) at the last weights.
+#[test]
+fn weights_that_overload_the_stored_routes_are_solved_afresh() {
+    let route = |index: &[usize]| (index.to_vec(), vec![1.0; index.len()]);
+    let blocks = vec![vec![route(&[0]), route(&[1])], vec![route(&[1]), route(&[2, 3])]];
+    let set = Listed { n: 4, blocks, weights: vec![1.5, 1.0], signed: false };
+    let barrier = Objective::callback(4, |x, gradient| {
+        gradient.into_iter().flatten().zip(x).for_each(|(out, x)| *out = (2.5 - x).recip());
+        Ok(x.iter().map(|x| -(2.5 - x).ln()).sum())
+    });
+    let mut solver = Solver::new(&set.polytope(), &barrier.unwrap()).unwrap();
+    solver.solve().unwrap();
+    solver.set_block_weights(&[3.3, 2.2]).unwrap();
+    assert_eq!(solver.solve().unwrap(), Status::Converged);
+    assert!((solver.solution().unwrap()[3] - 1.5).abs() < 1e-6);
+}
+
 #[test]
 fn a_bad_answer_names_its_block_and_the_solver_carries_on() {
     type Fault = fn(&Listed, &[f64], &mut Sweep) -> dicg::Result<()>;

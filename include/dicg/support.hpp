@@ -114,14 +114,17 @@ template <class Call> int32_t rethrowing(Call call) {
 // The whole of a callback. Once one has thrown, the others fail without running, as if the
 // exception had unwound the solve.
 template <class Body> int32_t catching(Body body) noexcept {
-    if (thrown && *thrown) return 1;
+    // The body may switch to a coroutine that makes calls of its own.
+    std::exception_ptr *const own = std::exchange(thrown, nullptr);
+    int32_t failed = own && *own;
     try {
-        body();
-        return 0;
+        if (!failed) body();
     } catch (...) {
-        if (thrown) *thrown = std::current_exception();
-        return 1;
+        if (own) *own = std::current_exception();
+        failed = 1;
     }
+    thrown = own;
+    return failed;
 }
 
 // Whatever a C handle may call or read, and so must outlive it.

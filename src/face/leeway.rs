@@ -13,7 +13,20 @@ impl Layout {
     pub(crate) fn leeway<'a>(&'a self, z: &'a [f64]) -> Result<impl Fn(usize) -> Room + 'a> {
         // How far the other terms of each equality can fall and rise before its slack is used up.
         let mut spare = memory::filled(self.height(), [0.0; 2])?;
+        // A variable that rows fix may still move within the bounds as they were stated, and its slope
+        // gives those rows their multipliers.
+        let mut stated =
+            memory::collected(self.lower.iter().zip(&self.upper).map(|(&a, &b)| [a, b]))?;
         for block in &self.blocks {
+            if block.own().any(|k| self.lower[k] == self.upper[k])
+                && let Some(given) = block.shape.stated()?
+            {
+                let fixed = block
+                    .own()
+                    .zip(given.into_bounds())
+                    .filter(|at| self.lower[at.0] == self.upper[at.0]);
+                fixed.for_each(|(k, ends)| stated[k] = ends);
+            }
             let first_slack = match block.shape.lift() {
                 Lift::Split => block.inner.start + 2 * block.user.len(),
                 _ => block.own().end,
@@ -36,7 +49,7 @@ impl Layout {
             let ends = [f64::NEG_INFINITY, f64::INFINITY];
             match block.shape.lift() {
                 Lift::Leading => {
-                    let (ends, x) = ([self.lower[k], self.upper[k]], z[k]);
+                    let (ends, x) = (stated[k], z[k]);
                     let in_bounds = [x - ends[0], ends[1] - x];
                     // As large as would alone make up the total of a row.
                     let mut size = ends[1] - ends[0];
@@ -44,7 +57,12 @@ impl Layout {
                         size = size.min((total(block, row) / entry).abs())
                     });
                     let size = if size.is_finite() { size } else { 0.0 };
-                    Room { in_bounds, in_rows: within_rows(k, in_bounds), ends, size }
+                    Room {
+                        in_bounds,
+                        in_rows: within_rows(k, [x - self.lower[k], self.upper[k] - x]),
+                        ends,
+                        size,
+                    }
                 }
                 Lift::Split => {
                     let (x, most) = (z[k] - z[k + block.user.len()], self.upper[k]);

@@ -100,7 +100,7 @@ pub unsafe extern "C" fn dicg_sweep_set(
 }
 
 /// Answers DICG_ASK_SWEEP as dicg_sweep_set would, in one call or several. One that fails changes
-/// nothing. If a block has no vertex at the next dicg_solver_ask, the solve ends with an error.
+/// nothing. If at the next dicg_solver_ask only some blocks have a vertex, the solve ends with an error.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn dicg_solver_tell_blocks(
     solver: *mut dicg_solver,

@@ -194,7 +194,9 @@ unsafe fn indexed<I: Copy + Into<i64>>(
         let row = read("outer", outer, entries)?.below(rows)?;
         return Matrix::triplets(shape, [&row, &inner.below(columns)?], values);
     }
-    let order = order_of(order)?;
+    let Ok(order) = order_of(order) else {
+        fail!(Invalid, "order is {order}; it must be DICG_ORDER_ROWS, _COLUMNS or _TRIPLETS");
+    };
     let (count, width) = order.lines(rows, columns);
     let start = read("outer", outer, count + 1)?.below(entries + 1)?;
     if start[0] != 0 || start[count] != entries {

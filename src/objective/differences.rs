@@ -93,7 +93,7 @@ impl Differences {
                 gradient[i] = 0.0;
                 continue;
             }
-            let Some(fit) = self.search(sampler, (i, value), room).await? else { return Ok(()) };
+            let Some(fit) = self.search(sampler, (i, value), room).await? else { continue };
             (gradient[i], self.errors[i]) = (fit.slope, fit.error + self.noise(value) / fit.step);
             terms = [terms[0] + (fit.slope * x).abs(), terms[1] + (fit.curvature * x * x).abs()];
         }

@@ -74,6 +74,10 @@ impl Constraints {
         })
     }
 
+    pub(crate) fn into_bounds(self) -> Vec<[f64; 2]> {
+        self.bounds
+    }
+
     pub(super) fn copied(&self) -> Result<Self> {
         let (sides, bounds) = (memory::copied(&self.sides)?, memory::copied(&self.bounds)?);
         Ok(Self { rows: self.rows.clone(), sides, bounds })

@@ -196,7 +196,15 @@ impl Engine {
         if method != Method::Blockwise {
             self.course.untie();
         }
-        match self.evaluate_start().await {
+        let is_rescaled = self.course.is_tied() && self.course.point().value().is_nan();
+        let mut outcome = self.evaluate_start().await;
+        if is_rescaled && outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFinite)
+        {
+            // New weights have led too far out of the objective's domain to find the way back.
+            self.has_point = false;
+            outcome = self.evaluate_start().await;
+        }
+        match outcome {
             Err(error) if error.is_interruption() => {
                 fail!(
                     NotFinite,

@@ -22,7 +22,9 @@ end
 function swept(answer, n)
     start, index, entries = Csize_t[0], Csize_t[], Float64[]
     for (block, item) in enumerate(answer)
-        places, given = item isa Tuple{AbstractVector, Any} ? item : (item, ones(length(item)))
+        marks, amounts = item isa Tuple{AbstractVector, Any} ? item : (item, nothing)
+        places = marks isa AbstractArray{Bool} ? findall(vec(marks)) : marks
+        given = something(amounts, ones(length(places)))
         for i in places
             i in 1:n || throw(ArgumentError("block $block has the index $i, outside 1:$n"))
             push!(index, i - 1)

@@ -135,7 +135,8 @@ end
     listed(cost) = [argmin(route -> sum(cost[route]), own) for own in routes]
     paired(cost) = [(route, ones(length(route))) for route in listed(cost)]
     columns(cost) = sparse([i in route for i in 1:4, route in listed(cost)])
-    for sweep in (listed, paired, columns)
+    masks(cost) = [[i in route for i in 1:4] for route in listed(cost)]
+    for sweep in (listed, paired, columns, masks)
         solver = DICG.Solver(DICG.distance(zeros(4)), DICG.blocks(sweep, 4, [3, 2]))
         @test near(DICG.solve!(solver).x, [2, 2, 1, 1])
         found = sort(DICG.block_vertices(solver, 1); by = own -> own.weight)

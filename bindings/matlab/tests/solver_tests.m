@@ -100,6 +100,7 @@ for sweep = {@(cost) as_columns(cheapest_routes(cost)), @cheapest_routes}
 end
 assert(any(cellfun(@(route) isequal(route, [4; 3]), indices)));
 solve = @(answer) dicg.solve(dicg.distance([0, 0]), dicg.blocks(@(~) answer, 2, [1, 1]));
+assert_close(solve({[true, true], [false, true]}), [1; 2]);
 assert_fails(@() solve({1}), 'dicg:oracle', 'no vertex for block 2');
 assert_fails(@() solve({1, [2, 3]}), 'dicg:oracle', 'block 2 has the index 3');
 assert_fails(@() solve([1, 0; 0, -1]), 'dicg:oracle', 'block 2 has -1.0 at index 2');

@@ -26,7 +26,8 @@ def dense(cost):
 
 
 @pytest.mark.parametrize(
-    "sweep", [listed, paired, dense, lambda c: scipy.sparse.coo_array(dense(c))]
+    "sweep",
+    [listed, paired, dense, lambda c: list(dense(c)), lambda c: scipy.sparse.coo_array(dense(c))],
 )
 def test_blocks_are_solved_read_back_and_weighed_anew(sweep):
     solver = dicg.Solver(ORIGIN, dicg.Blocks(sweep, 4, [3, 2]))

@@ -146,3 +146,12 @@ def test_limits_callbacks_and_empty_sets_end_as_in_scipy():
 def test_a_bound_is_claimed_only_on_a_promise_and_a_gradient():
     solve = partial(minimize, square, [1, 1], bounds=[(0.5, 2)] * 2, options={"convex": True})
     assert solve(jac=lambda x: 2 * x).gap < 1e-9 and solve().gap == np.inf
+
+
+def test_a_row_that_fixes_a_variable_has_its_multiplier_with_no_gradient():
+    constraints = [
+        {"type": "eq", "fun": lambda x: [x[1] - 3, x.sum() - 1]},
+        {"type": "ineq", "fun": lambda x: np.zeros(0)},
+    ]
+    found = minimize(lambda x: square(x - 1.5), np.zeros(3), constraints=constraints)
+    assert found.multipliers == pytest.approx([8, -5], abs=1e-6)

@@ -15,6 +15,7 @@ static inline double draw(uint64_t *state) {
 }
 
 void test_environment(void);
+void test_coroutines(void);
 void test_allocations(void);
 void test_stack(void);
 

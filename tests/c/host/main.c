@@ -13,6 +13,7 @@ void require(int holds, const char *text, const char *file, int line) {
 
 int main(void) {
     test_environment();
+    test_coroutines();
     test_allocations();
     test_stack();
     return 0;

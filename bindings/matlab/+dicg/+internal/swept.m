@@ -1,6 +1,8 @@
 function [start, index, values] = swept(answer, n)
 %SWEPT The answer of the oracle of dicg.blocks as compressed columns, counting from 1.
 if iscell(answer)
+    is_mask = cellfun('islogical', answer);
+    answer(is_mask) = cellfun(@find, answer(is_mask), 'UniformOutput', false);
     counts = cellfun('prodofsize', answer(:));
     lists = cellfun(@(list) double(list(:)), answer(:), 'UniformOutput', false);
     index = dicg.internal.numbers('the sweep', vertcat(lists{:}));

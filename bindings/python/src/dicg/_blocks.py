@@ -16,8 +16,9 @@ class Blocks(Polytope):
     """The points `weights[0] * x0 + weights[1] * x1 + ...`, each x from its own block's polytope.
 
     `oracle(cost)` gives every block a vertex of least cost: as the rows of a sparse matrix or a
-    NumPy array, or as a list with one item for each block. An item is the indices at which the
-    vertex is 1, or a tuple `(indices, values)`. Only `signed` blocks may have negative entries.
+    NumPy array, or as a list with one item for each block. An item is the indices or the mask at
+    which the vertex is 1, or a tuple `(indices, values)`. Only `signed` blocks may have negative
+    entries.
     """
 
     def __init__(
@@ -48,7 +49,9 @@ def swept(answer: Any, n: int) -> tuple[Indices, Indices, Floats]:
     indices, values = [np.zeros(0)], [np.zeros(0)]
     for block, item in enumerate(answer):
         is_pair = isinstance(item, tuple) and len(item) == 2 and np.ndim(item[0]) == 1
-        where = real(f"the vertex of block {block}", item[0] if is_pair else item).ravel()
+        given, name = np.asarray(item[0] if is_pair else item), f"the vertex of block {block}"
+        is_mask = given.dtype == bool and given.size > 0
+        where = real(name, vector(name, given, (n,)).nonzero()[0] if is_mask else given).ravel()
         indices.append(where)
         name = f"the values of block {block}"
         values.append(vector(name, item[1], where.shape) if is_pair else np.ones(where.size))

@@ -107,7 +107,9 @@ def _linearised(
             value = function(base)
             matrix = _columns(function, base, value, ends) if slopes is None else slopes(start)
             matrix = (
-                matrix if scipy.sparse.issparse(matrix) else np.reshape(matrix, (value.size, -1))
+                matrix
+                if scipy.sparse.issparse(matrix)
+                else np.reshape(matrix, (value.size, start.size))
             )
             matrix = scipy.sparse.csr_array(matrix, dtype=float)
             rows = rows._replace(matrix=matrix, constant=value - matrix @ base)

@@ -68,7 +68,8 @@ def scipy_method(
             raise _constraints.Refusal(str(failure), failure.status) from None
         counts = dict.fromkeys(("nit", "nfev", "njev"), 0)
         ending = {"success": False, "status": _INCOMPATIBLE, "message": str(failure)}
-        return scipy.optimize.OptimizeResult(x=start.copy(), fun=np.nan, **ending, **counts)
+        unknown = {"fun": np.nan, "jac": np.full(start.size, np.nan), "gap": np.inf}
+        return scipy.optimize.OptimizeResult(x=start.copy(), **unknown, **ending, **counts)
 
     value, gradient, product = _functions(fun, jac, hess, hessp, args)
     solver = Solver(value, polyhedron, jac=gradient, hessp=product, **settings)
