@@ -9,8 +9,11 @@ cp examples-c/first.c "$scratch/project"
 system=$(sh packaging/system-libraries.sh "$release")
 cd "$scratch"
 
-# The speed of the library is not under test, and this builds in a third of the time.
-export CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off
+# As in package.sh, the dependencies are not compiled again, and dicg itself is not optimised.
+mkdir -p .cargo 'the build/_deps/dicg-build/cargo'
+printf '[profile.release.package.dicg]\nopt-level = 0\n' >.cargo/config.toml
+cp -a "$release" 'the build/_deps/dicg-build/cargo'
+rm 'the build'/_deps/dicg-build/cargo/release/libdicg.*
 for shared in OFF ON; do
     cmake -S project -B 'the build' -G Ninja -DDICG_REPOSITORY="file://$scratch/repository" \
         -DBUILD_SHARED_LIBS=$shared -DDICG_INSTALL=ON >/dev/null

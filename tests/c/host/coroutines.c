@@ -1,4 +1,4 @@
-/* Solves whose callbacks yield to one another end in any order, and each keeps its rounding mode. */
+/* Solves whose callbacks yield to one another end in any order, each in its own rounding mode. */
 #define _GNU_SOURCE
 #include "host.h"
 #include <fenv.h>
