@@ -193,21 +193,19 @@ impl Secants {
                 let rotation = [cos * unit_a, sin * unit_b, -sin * unit_a, cos * unit_b];
                 of_a.iter_mut().zip(&mut of_b).for_each(|(a, b)| dense::mix(a, b, rotation));
                 of_b[0][position] = 0.0;
-                // Both had the curvature 1. Of steps that were nearly parallel, only rounding is left.
-                [a.curvature, b.curvature] = [of_a, of_b].map(|[step, change, _]| {
-                    Some(dense::dot(step, change)).filter(|&left| left > SINGLE).unwrap_or(0.0)
-                });
-                carrier = carrier.filter(|_| a.curvature > 0.0);
+                [a.curvature, b.curvature] =
+                    [of_a, of_b].map(|[step, change, _]| dense::dot(step, change));
+                // Both had the curvature 1. If that is lost, the steps were parallel, or the pairs no
+                // longer fit any one Hessian.
+                if a.curvature.min(b.curvature) <= SINGLE {
+                    return self.clear();
+                }
             }
         }
-        let mut kept = 0;
-        for k in 0..self.len {
-            if self.pairs[k].curvature > 0.0 && carrier != Some(k) {
-                self.pairs.swap(kept, k);
-                kept += 1;
-            }
+        if let Some(k) = carrier {
+            self.pairs[k..self.len].rotate_left(1);
+            self.len -= 1;
         }
-        self.len = kept;
     }
 
     /// Turns the packed `gradient` into the step that the pairs predict, with its sign reversed.
