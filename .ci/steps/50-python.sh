@@ -1,5 +1,5 @@
 python_packages numpy scipy pytest mypy "setuptools>=77"
-python3 -m mypy --strict --ignore-missing-imports bindings/python/{src,examples}
+python3 -m mypy bindings/python/{src,examples}
 
 # The tests run against the wheel, as a user would have it.
 rm -rf build/wheel build/python

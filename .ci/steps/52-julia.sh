@@ -1,4 +1,6 @@
+python_packages fatou==0.24.0
 python3 bindings/julia/generate.py --check
+(cd bindings/julia; fatou lint .; fatou format --check --exclude ccalls.jl .)
 
 # As a user would, with no registry to reach and nothing set.
 for version in 1.10 1.12; do

@@ -15,6 +15,8 @@ module C
     library() = get(ENV, "DICG_LIBRARY", isfile(BUILT) ? BUILT : INSTALLED)
     include("ccalls.jl")
 end
+# Only the linter needs this import.
+import .C
 
 include("errors.jl")
 include("handles.jl")

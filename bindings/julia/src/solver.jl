@@ -32,7 +32,11 @@ function fitted(F::Objective, P::Polytope)
 end
 
 function new_solver(objective::Handle, P::Polytope, functions, settings)
-    handle = create(out -> C.dicg_solver_new(P.handle, objective, out), C.dicg_solver; objective.kept)
+    handle = create(
+        out -> C.dicg_solver_new(P.handle, objective, out),
+        C.dicg_solver;
+        objective.kept,
+    )
     set_options(handle, settings)
     return Solver{length(P.shape)}(handle, P, functions)
 end

@@ -144,7 +144,10 @@ end
         @test near(DICG.solve!(DICG.set_block_weights!(solver, [6, 4])).x, [4, 4, 2, 2])
     end
     @test_throws "no vertex for block 2" project(zeros(4), DICG.blocks(_ -> [[1]], 4, [1, 1]))
-    @test_throws "block 2 has the index 5" project(zeros(4), DICG.blocks(_ -> [[1], [5]], 4, [1, 1]))
+    @test_throws "block 2 has the index 5" project(
+        zeros(4),
+        DICG.blocks(_ -> [[1], [5]], 4, [1, 1]),
+    )
 end
 
 @testset "no gradient, a rough start, and other forms of a matrix" begin
@@ -154,7 +157,10 @@ end
     @test result.info[:start_moved] ≈ 4
     @test_throws "outside" DICG.minimize(half_square, S; x0 = [5, 0, 0])
     @test near(DICG.minimize(DICG.quadratic(2I, -2p), S).x, p)
-    @test near(DICG.minimize(DICG.least_squares(I, p), DICG.polyhedron(I, 0.25, [1, 1, 1])).x, max.(p, 0.25))
+    @test near(
+        DICG.minimize(DICG.least_squares(I, p), DICG.polyhedron(I, 0.25, [1, 1, 1])).x,
+        max.(p, 0.25),
+    )
     @test_throws "I(n)" DICG.quadratic(I)
     Q = [4.0 1 0; 1 3 1; 0 1 2]
     forms = [(triu(Q), true), (sparse(tril(Q)), true), (Symmetric(triu(Q)), false), (Q, false)]

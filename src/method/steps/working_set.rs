@@ -95,10 +95,15 @@ impl WorkingSet {
     }
 
     /// Lets all members go, and keeps the buffers.
-    pub(super) fn empty(&mut self) -> Result<()> {
+    fn dismiss_all(&mut self) -> Result<()> {
         self.kept.clear();
         memory::resize(&mut self.kept, self.members.len(), false)?;
-        self.keep()?;
+        self.keep()
+    }
+
+    /// Leaves nothing of an earlier solve but the buffers.
+    pub(super) fn empty(&mut self) -> Result<()> {
+        self.dismiss_all()?;
         self.minimiser.forget();
         self.released = 0;
         Ok(())
@@ -109,9 +114,7 @@ impl WorkingSet {
         let (layout, gate) = (run.vertices.layout(), &mut run.walk.gate);
         if gate.objective().objective.hessian().is_none() {
             self.minimiser.is_passing = true;
-            self.kept.clear();
-            memory::resize(&mut self.kept, self.members.len(), false)?;
-            self.keep()?;
+            self.dismiss_all()?;
         }
         let (point, prices) = (gate.point(), &mut self.minimiser.program.prices);
         // The block of the fewest costs about as much as a gradient.

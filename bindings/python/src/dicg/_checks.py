@@ -21,7 +21,8 @@ def check_gradient(fun: Objective | Function, x: ArrayLike, *, jac: Function | N
     `fun` and `jac` are as for `minimize`. Unlike a solve, it evaluates off any polytope: each entry
     moves by up to 2% of the largest.
     """
-    shape, point = real("x", x).shape, vector("x", x, real("x", x).shape)
+    given = real("x", x)
+    shape, point = given.shape, vector("x", given, given.shape)
     solver = Solver(fun, Box(np.zeros(shape), np.ones(shape)), jac=jac)
     c.solver_begin_gradient_check(solver._handle, point.size, lent(point))
     _finish(solver)
